@@ -1,0 +1,26 @@
+"""Benchmark differential evolution. The names load on first use, so that `import sweep` stays instant."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from sweep.version import __version__
+
+if TYPE_CHECKING:
+    from sweep.cli.notebook import run
+    from sweep.optimize import minimize
+    from sweep.problems.registry import get_problem
+    from sweep.store.tables import load
+
+__all__ = ["__version__", "get_problem", "load", "minimize", "run"]
+
+_HOMES = {"get_problem": "problems.registry", "load": "store.tables", "minimize": "optimize", "run": "cli.notebook"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sweep' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"sweep.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

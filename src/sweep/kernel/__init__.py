@@ -1,0 +1,1 @@
+"""The compiled core. Algorithms use it through `sweep.kernel.ops`, its only public module."""

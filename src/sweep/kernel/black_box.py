@@ -1,0 +1,91 @@
+"""An outside optimiser as an algorithm: it sees a function and bounds, and the run enforces budget and trace."""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sweep.errors import InputError
+from sweep.kernel.compiler import compiled
+from sweep.kernel.definition import Algorithm, Check, Search
+from sweep.kernel.draws import integer
+from sweep.kernel.generations import count_generation, record, start_point
+from sweep.kernel.population import new_population
+from sweep.kernel.run import Run, evaluate, running
+from sweep.kernel.structs import Matrix, Vector
+
+
+class _Stop(BaseException):
+    """Not an Exception, so that no library mistakes it for a failure of the objective and carries on."""
+
+
+@compiled
+def _evaluate_and_trace(run: Run, x: Vector) -> float:
+    value = evaluate(run, x)
+    inside = True
+    for j in range(run.dim):
+        inside &= run.lower[j] <= x[j] <= run.upper[j]
+    if run.bounded and not inside:
+        run.outside += 1
+    if run.evaluations >= run.next_mark:  # Generations cannot be seen from here, so each trace row counts as one.
+        count_generation(run)
+        record(run, math.nan, math.nan)
+    return value
+
+
+class BlackBox:
+    """Call it on a point. `bounds` has a (lower, upper) row for each coordinate; `seed` is for the optimiser."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._failure: Exception | None = None
+        self.bounds = np.stack([run.lower, run.upper], axis=1)
+        self.bounded = bool(run.bounded)  # if not, `bounds` is only where the search starts
+        self.budget = run.limit - run.evaluations
+        self.seed = 1 + integer(run, 2**31 - 2)
+
+    def __call__(self, x: ArrayLike) -> float:
+        run = self._run
+        if run.evaluations >= run.limit:
+            raise _Stop
+        try:
+            return _evaluate_and_trace(run, np.array(x, dtype=float).ravel())
+        except Exception as failure:
+            self._failure = failure
+            raise _Stop from None
+
+    def start_points(self, count: int) -> Matrix:
+        """The points that the other algorithms start from under this seed, one a row."""
+        pop = new_population(self._run, count, 0)
+        for i in range(count):
+            start_point(pop, i)
+        return pop.x.copy()
+
+
+def optimiser(
+    *, revision: int = 1, packages: Sequence[str] = (), check: Check | None = None
+) -> Callable[[Search], Algorithm]:
+    """Make a function `(black_box, **parameters)` an algorithm. If it returns early it is called again with a new seed.
+
+    `packages` names the libraries it calls: results from another version of them are not reused.
+    """
+
+    def define(function: Search) -> Algorithm:
+        @functools.wraps(function)
+        def search(run: Run, *arguments: Any) -> None:
+            while running(run):
+                box, before = BlackBox(run), run.evaluations
+                try:
+                    function(box, *arguments)
+                except _Stop:
+                    if box._failure:
+                        raise box._failure from box._failure.__cause__
+                if run.evaluations == before:
+                    raise InputError(f"{function.__name__} returned without calling the objective")
+
+        return Algorithm(search, revision, check=check, packages=packages)
+
+    return define

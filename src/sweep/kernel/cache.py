@@ -1,0 +1,76 @@
+"""The compile cache.
+
+numba's own cache misses a change in a callee's file and is tied to the source's path. This one is keyed on the
+content of the sources, and keeps one file an entry, so processes that share it need no index.
+"""
+
+import contextlib
+import functools
+import hashlib
+import os
+import pickle
+import sys
+import uuid
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+import platformdirs
+from numba.core import compiler, serialize
+from numba.core.caching import NullCache
+
+from sweep.kernel.sources import kernel_hash, source_hash
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("SWEEP_CACHE_DIR") or platformdirs.user_cache_dir("de-sweep"))
+
+
+class ContentCache(NullCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any], sources: str) -> None:
+        self._name = function.__name__
+        self._identity = (function.__module__, function.__qualname__, sources, numba.__version__, sys.version)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        try:
+            stored = self._file(signature, context.codegen()).read_bytes()
+        except OSError:
+            return None
+        checksum, payload = stored[:32], stored[32:]
+        if hashlib.sha256(payload).digest() != checksum:
+            return None
+        return compiler.CompileResult._rebuild(context, *pickle.loads(payload))
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if result.lifted or result.library.has_dynamic_globals:
+            return
+        payload = serialize.dumps(result._reduce())
+        file = self._file(signature, result.codegen)
+        partial = file.with_suffix(f".{uuid.uuid4().hex}")
+        try:
+            file.parent.mkdir(parents=True, exist_ok=True)
+            partial.write_bytes(hashlib.sha256(payload).digest() + payload)
+            partial.replace(file)
+        except OSError:  # A full or read-only cache costs time, and nothing else.
+            with contextlib.suppress(OSError):
+                partial.unlink()
+
+    def _file(self, signature: Any, codegen: Any) -> Path:
+        arguments = [str(argument) for argument in getattr(signature, "args", signature)]
+        key = repr((self._identity, arguments, codegen.magic_tuple(), numba.config.BOUNDSCHECK))
+        name = f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}.bin"
+        return cache_folder() / "compiled" / kernel_hash() / name
+
+
+@functools.cache
+def _built_in_hash(file: str) -> str:
+    return source_hash(Path(file))
+
+
+def cache_for(function: Callable[..., Any]) -> Any:
+    """Only our own code is cached: numba freezes globals, which a user's file may read from anywhere."""
+    if function.__closure__ or not function.__module__.startswith("sweep."):
+        return NullCache()
+    return ContentCache(function, _built_in_hash(function.__code__.co_filename))

@@ -1,0 +1,72 @@
+"""Calls that leave an algorithm's compiled code: to an objective by its address, and to Python."""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+
+from sweep.kernel.compiler import intrinsic
+from sweep.kernel.random import Stream
+from sweep.kernel.structs import Struct
+
+POINT = types.Array(types.float64, 1, "C")
+
+
+class Node(Struct):
+    """An objective: a compiled function `(x, node, noise) -> float`, and in a subclass the data that it reads.
+
+    The function may leave out trailing arguments. In every supported calling convention the caller clears them.
+    """
+
+    function: int
+
+    @classmethod
+    def of(cls, function: Callable[..., float], **fields: Any) -> "Node":
+        dispatcher: Any = function
+        signature = (POINT, cls._numba_type_, Stream._numba_type_)[: dispatcher.py_func.__code__.co_argcount]
+        dispatcher.compile(signature)
+        result = dispatcher.overloads[signature]
+        if result.signature.return_type != types.float64:
+            raise TypeError(f"{dispatcher.__name__} must return a float")
+        address = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
+        return cls(function=address, **fields).hold(function)
+
+
+@intrinsic
+def call_node(typing: Any, node: Any, x: Any, noise: Any) -> Any:
+    """The value at x of the node at an address. x has unit stride and padded memory. An exception passes through."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kinds = (POINT, Node._numba_type_, Stream._numba_type_)
+        pointer_type = context.call_conv.get_function_type(types.float64, kinds).as_pointer()
+        function = builder.load(builder.inttoptr(arguments[0], pointer_type.as_pointer()))
+        values = (arguments[1], builder.inttoptr(arguments[0], cgutils.voidptr_t), arguments[2])
+        status, value = context.call_conv.call_function(builder, function, types.float64, kinds, values)
+        with cgutils.if_unlikely(builder, status.is_error):
+            context.call_conv.return_status_propagate(builder, status)
+        return value
+
+    return types.float64(types.int64, x, noise), generate
+
+
+@intrinsic
+def call_python(typing: Any, callable_id: Any, argument: Any) -> Any:
+    """Call the object with this `id` on an integer; it returns a number. Its exception, Ctrl-C too, passes through.
+
+    Compiled runs keep the interpreter lock, so there is none to take here.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        python = context.get_python_api(builder)
+        boxed = python.long_from_longlong(arguments[1])
+        result = python.call_function_objargs(builder.inttoptr(arguments[0], ir.IntType(8).as_pointer()), [boxed])
+        python.decref(boxed)
+        with cgutils.if_unlikely(builder, cgutils.is_null(builder, result)):
+            context.call_conv.return_exc(builder)
+        value = python.float_as_double(result)
+        python.decref(result)
+        return value
+
+    return types.float64(types.int64, types.int64), generate

@@ -1,0 +1,88 @@
+"""What makes a function an algorithm."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, overload
+
+import numba
+
+from sweep.errors import InputError, unknown
+from sweep.kernel.compiler import jit
+from sweep.kernel.generations import TRACE_COLUMNS
+from sweep.kernel.parameters import Parameter
+from sweep.kernel.run import Run
+
+Search = Callable[..., None]
+Check = Callable[[Mapping[str, Any]], str | None]
+
+
+class Algorithm:
+    """A function `(run, **parameters)` with what a sweep must know of it."""
+
+    def __init__(
+        self,
+        function: Search,
+        revision: int = 1,
+        diagnostics: Sequence[str] = (),
+        check: Check | None = None,
+        compile: bool = False,
+        packages: Sequence[str] = (),
+    ) -> None:
+        self.packages = tuple(packages)  # outside libraries, whose versions decide the results too
+        self.function, self.revision, self.diagnostics, self._check = function, revision, tuple(diagnostics), check
+        for name in self.diagnostics:
+            if not name.isidentifier() or name in TRACE_COLUMNS or self.diagnostics.count(name) > 1:
+                raise InputError(f"diagnostic {name!r} needs a name of its own, of letters, digits and underscores")
+        # A user's index out of range should be an IndexError, not a crash.
+        checked = not function.__module__.startswith("sweep.")
+        self.compiled: Any = jit(function, boundscheck=checked) if compile else None
+        declared = list(inspect.signature(function, eval_str=True).parameters.values())[1:]
+        self.parameters = {p.name: Parameter.declared(p.name, p.annotation) for p in declared}
+        self.defaults = {p.name: p.default for p in declared if p.default is not p.empty}
+
+    def resolve(self, values: Mapping[str, Any], dim: int) -> dict[str, Any]:
+        """Every parameter, checked, as plain data."""
+        for name in values.keys() - self.parameters.keys():
+            raise unknown("parameter", name, self.parameters)
+        values = {**self.defaults, **values}
+        if missing := [name for name in self.parameters if name not in values]:
+            raise InputError(f"no value is given for {', '.join(missing)}")
+        resolved = {name: parameter.plain(values[name], dim) for name, parameter in self.parameters.items()}
+        if self._check and (fault := self._check(resolved)):
+            raise InputError(fault)
+        return resolved
+
+    def prepare(self, resolved: Mapping[str, Any]) -> Callable[[Run], None]:
+        """Compile, or load from the cache, and bind the parameters."""
+        arguments = [parameter.argument(resolved[name]) for name, parameter in self.parameters.items()]
+        if self.compiled is None:
+            return lambda run: self.function(run, *arguments)
+        entry = self.compiled.compile((Run._numba_type_, *map(numba.typeof, arguments)))
+        return lambda run: entry(run, *arguments)
+
+
+@overload
+def algorithm(function: Search, /) -> Algorithm: ...
+@overload
+def algorithm(
+    *, revision: int = 1, diagnostics: Sequence[str] = (), check: Check | None = None, compile: bool = True
+) -> Callable[[Search], Algorithm]: ...
+def algorithm(
+    function: Search | None = None,
+    /,
+    *,
+    revision: int = 1,
+    diagnostics: Sequence[str] = (),
+    check: Check | None = None,
+    compile: bool = True,
+) -> Algorithm | Callable[[Search], Algorithm]:
+    """Compile a function `(run, **parameters)` as an algorithm.
+
+    `revision` rises whenever the same seed would give other bits. `diagnostics` names what `end_generation` is given.
+    `check` takes all parameters and returns what is wrong with them, if anything. `compile=False` runs plain Python.
+    """
+
+    def define(search: Search) -> Algorithm:
+        return Algorithm(search, revision, diagnostics, check, compile)
+
+    return define if function is None else define(function)

@@ -1,0 +1,62 @@
+"""The random numbers of an algorithm. All come from the run's search stream."""
+
+from sweep.kernel.compiler import compiled, inlined
+from sweep.kernel.random import next_below, next_cauchy, next_normal, next_uniform
+from sweep.kernel.run import Run
+from sweep.kernel.structs import Indices, Vector
+
+
+@inlined
+def uniform(run: Run) -> float:
+    """Uniform on [0, 1)."""
+    return float(next_uniform(run.search))
+
+
+@inlined
+def integer(run: Run, n: int) -> int:
+    """Uniform on 0, ..., n - 1."""
+    return int(next_below(run.search, n))
+
+
+@inlined
+def normal(run: Run, mean: float, deviation: float) -> float:
+    return mean + deviation * next_normal(run.search)
+
+
+@inlined
+def cauchy(run: Run, centre: float, scale: float) -> float:
+    return centre + scale * next_cauchy(run.search)
+
+
+@inlined
+def pick(run: Run, n: int, avoid: tuple[int, ...]) -> int:
+    """Uniform on 0, ..., n - 1 without those in `avoid`."""
+    for _ in range(10_000):
+        candidate: int = next_below(run.search, n)
+        taken = False
+        for index in avoid:
+            taken |= candidate == index
+        if not taken:
+            return candidate
+    raise ValueError("the population is too small for this many distinct members")
+
+
+@compiled
+def shuffle(run: Run, values: Indices) -> None:
+    for k in range(values.size - 1, 0, -1):
+        other = next_below(run.search, k + 1)
+        values[k], values[other] = values[other], values[k]
+
+
+@compiled
+def roulette(run: Run, weights: Vector) -> int:
+    """An index with probability proportional to its weight."""
+    remaining = 0.0
+    for weight in weights:
+        remaining += weight
+    remaining *= next_uniform(run.search)
+    for k in range(weights.size - 1):
+        remaining -= weights[k]
+        if remaining < 0:
+            return k
+    return weights.size - 1

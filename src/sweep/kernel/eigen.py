@@ -1,0 +1,162 @@
+"""Eigenvectors of a covariance matrix, and crossover along them.
+
+LAPACK's result depends on the processor, so the solver is here: Householder's reduction and the implicit QR step
+with Wilkinson's shift (Golub and Van Loan, Matrix Computations, section 8.3).
+"""
+
+import math
+
+from sweep.kernel.compiler import compiled, inlined, internal
+from sweep.kernel.lanes import WIDTH, load, positions, spread, store, where
+from sweep.kernel.linear import blend, copy_row, dot, multiply
+from sweep.kernel.memory import allocate, new_matrix, new_vector
+from sweep.kernel.population import Population
+from sweep.kernel.random import coin_lanes, next_below
+from sweep.kernel.run import Run
+from sweep.kernel.structs import Matrix, Struct, Vector, struct_caster
+
+_NEGLIGIBLE = 1e-100  # next to a largest entry of 1
+
+
+class Eigen(Struct):
+    matrix: Matrix  # `decompose` reads and destroys it
+    axes: Matrix  # an eigenvector in each row
+    transposed: Matrix
+    values: Vector
+    off_diagonal: Vector
+    a: Vector
+    b: Vector
+    zeros: Vector
+
+
+_eigen_at = struct_caster(Eigen)
+_WORDS = Eigen.word_count
+
+
+@compiled
+def new_eigen(run: Run) -> Eigen:
+    n = run.dim
+    eigen: Eigen = _eigen_at(allocate(run, _WORDS))
+    eigen.matrix, eigen.axes, eigen.transposed = new_matrix(run, n, n), new_matrix(run, n, n), new_matrix(run, n, n)
+    eigen.values, eigen.off_diagonal = new_vector(run, n), new_vector(run, n)
+    eigen.a, eigen.b, eigen.zeros = new_vector(run, n), new_vector(run, n), new_vector(run, n)
+    return eigen
+
+
+@compiled
+def _tridiagonalise(eigen: Eigen) -> None:
+    matrix, axes, v, w, n = eigen.matrix, eigen.axes, eigen.a, eigen.b, eigen.values.size
+    for k in range(n - 2):
+        for j in range(0, n, WIDTH):
+            store(v, j, where(positions(j) > k, load(matrix[k], j), 0.0))
+        length = math.sqrt(dot(v, v))
+        if length < _NEGLIGIBLE:
+            continue
+        v[k + 1] += math.copysign(length, v[k + 1])
+        beta = 2 / dot(v, v)
+        multiply(w, matrix, v, eigen.zeros)
+        blend(w, beta, w, -0.5 * beta * beta * dot(w, v), v)
+        for i in range(k, n):
+            blend(matrix[i], 1.0, matrix[i], -v[i], w)
+            blend(matrix[i], 1.0, matrix[i], -w[i], v)
+        multiply(w, axes, v, eigen.zeros)
+        for i in range(k + 1, n):
+            blend(axes[i], 1.0, axes[i], -beta * v[i], w)
+    for i in range(n):
+        eigen.values[i], eigen.off_diagonal[i] = matrix[i, i], matrix[i, i + 1] if i + 1 < n else 0.0
+
+
+@compiled
+def _qr_step(eigen: Eigen, first: int, last: int) -> None:
+    d, e = eigen.values, eigen.off_diagonal
+    half_gap, corner = 0.5 * (d[last - 1] - d[last]), e[last - 1] ** 2
+    shift = d[last] - corner / (half_gap + math.copysign(math.sqrt(half_gap**2 + corner), half_gap))
+    x, bulge = d[first] - shift, e[first]
+    for k in range(first, last):
+        r = math.sqrt(x * x + bulge * bulge)
+        c, s = (x / r, bulge / r) if r > 1e-150 else (1.0, 0.0)
+        if k > first:
+            e[k - 1] = c * x + s * bulge
+        top, side, bottom = d[k], e[k], d[k + 1]
+        d[k] = c * c * top + 2 * c * s * side + s * s * bottom
+        d[k + 1] = s * s * top - 2 * c * s * side + c * c * bottom
+        e[k] = c * s * (bottom - top) + (c * c - s * s) * side
+        if k + 1 < last:
+            x, bulge = e[k], s * e[k + 1]
+            e[k + 1] *= c
+        upper, lower = eigen.axes[k], eigen.axes[k + 1]
+        for j in range(0, d.size, WIDTH):
+            p, q = load(upper, j), load(lower, j)
+            store(upper, j, c * p + s * q)
+            store(lower, j, c * q - s * p)
+
+
+@internal
+def _decoupled(eigen: Eigen, k: int) -> bool:
+    return bool(abs(eigen.off_diagonal[k]) <= 1e-16 * (abs(eigen.values[k]) + abs(eigen.values[k + 1])) + _NEGLIGIBLE)
+
+
+@compiled
+def decompose(eigen: Eigen) -> None:
+    """Find the axes and values of the positive semidefinite `eigen.matrix`."""
+    n, scale = eigen.values.size, 1e-300
+    for i in range(n):
+        scale = max(scale, eigen.matrix[i, i])
+    for i in range(n):
+        blend(eigen.matrix[i], 1 / scale, eigen.matrix[i], 0.0, eigen.zeros)
+        copy_row(eigen.axes[i], eigen.zeros)
+        eigen.axes[i, i] = 1.0
+    _tridiagonalise(eigen)
+    last = n - 1
+    for _ in range(60 * n):
+        while last > 0 and _decoupled(eigen, last - 1):
+            last -= 1
+        if last == 0:
+            break
+        first = last - 1
+        while first > 0 and not _decoupled(eigen, first - 1):
+            first -= 1
+        _qr_step(eigen, first, last)
+    for i in range(n):
+        eigen.values[i] *= scale
+        for j in range(n):
+            eigen.transposed[j, i] = eigen.axes[i, j]
+
+
+@internal
+def add_outer(matrix: Matrix, weight: float, y: Vector) -> None:
+    """matrix += weight · y yᵀ."""
+    for i in range(y.size):
+        blend(matrix[i], 1.0, matrix[i], weight * y[i], y)
+
+
+@compiled
+def find_axes(eigen: Eigen, pop: Population, count: int) -> None:
+    """The principal axes of the first `count` members in `pop.order`."""
+    mean, y, origin, reach = eigen.a, eigen.b, pop.x[pop.order[0]], 1e-300
+    copy_row(mean, eigen.zeros)
+    for k in range(count):
+        blend(y, 1.0, pop.x[pop.order[k]], -1.0, origin)
+        blend(mean, 1.0, mean, 1 / count, y)
+        for j in range(y.size):
+            reach = max(reach, abs(y[j]))
+    for i in range(y.size):
+        for j in range(0, y.size, WIDTH):
+            store(eigen.matrix[i], j, spread(0.0))
+    for k in range(count):
+        blend(y, 1.0, pop.x[pop.order[k]], -1.0, origin)
+        blend(y, 1 / reach, y, -1 / reach, mean)  # Scale changes no axis, and keeps the squares in range.
+        add_outer(eigen.matrix, 1.0, y)
+    decompose(eigen)
+
+
+@inlined
+def eigen_binomial(pop: Population, i: int, CR: float, eigen: Eigen) -> None:
+    """Binomial crossover in the coordinates of `eigen.axes`."""
+    move, along, stream = eigen.a, eigen.b, pop.run.search
+    blend(move, 1.0, pop.trial[i], -1.0, pop.x[i])
+    multiply(along, eigen.transposed, move, eigen.zeros)
+    certain, threshold = next_below(stream, move.size), int(CR * 2.0**31)
+    for j in range(0, move.size, WIDTH):
+        store(along, j, where(coin_lanes(stream, threshold) | (positions(j) == certain), load(along, j), 0.0))
+    multiply(pop.trial[i], eigen.axes, along, pop.x[i])

@@ -1,0 +1,108 @@
+"""The start of a run, the end of each generation, and the trace that both write."""
+
+import math
+from enum import IntEnum
+
+from sweep.kernel.calls import call_python
+from sweep.kernel.compiler import compiled
+from sweep.kernel.linear import copy_row
+from sweep.kernel.population import (
+    Population,
+    diversity,
+    fill_uniform,
+    find_best,
+    mean_above,
+    new_population,
+)
+from sweep.kernel.run import Run, evaluate_padded, running
+from sweep.kernel.selection import settle
+
+TRACE_COLUMNS = ("generation", "evaluations", "best_error", "mean_error", "diversity")
+_COMMON = len(TRACE_COLUMNS)
+
+
+class Updating(IntEnum):
+    """When a winning trial replaces its target: at once, or after the whole generation."""
+
+    DEFERRED = 0
+    IMMEDIATE = 1
+
+
+@compiled
+def record(run: Run, mean_error: float, spread: float) -> None:
+    if run.trace_rows == run.trace.shape[0]:
+        call_python(run.grow_trace, 0)
+    row = run.trace[run.trace_rows]
+    row[0], row[1], row[2], row[3], row[4] = (
+        run.generation,
+        run.evaluations,
+        run.best_f - run.optimum,
+        mean_error,
+        spread,
+    )
+    for k in range(run.diagnostics.size):
+        row[_COMMON + k] = run.diagnostics[k]
+    run.trace_rows += 1
+    if run.trace_marks:  # The marks are evenly spaced in evaluations.
+        passed = run.evaluations * run.trace_marks // run.budget
+        run.next_mark = ((passed + 1) * run.budget + run.trace_marks - 1) // run.trace_marks
+
+
+@compiled
+def _record_population(pop: Population) -> None:
+    run = pop.run
+    if run.evaluations >= run.next_mark or not running(run):
+        record(run, mean_above(pop, run.optimum), diversity(pop))
+
+
+@compiled
+def start_point(pop: Population, i: int) -> None:
+    """Make member i the next of the points that every algorithm starts from under this seed. It is not evaluated."""
+    run = pop.run
+    fill_uniform(run.start, pop.x[i], run.start_lower, run.start_upper)
+    if run.first_point.size and run.evaluations == 0 and i == 0:
+        copy_row(pop.x[0], run.first_point)
+
+
+@compiled
+def _start(run: Run, size: int, immediate: int, capacity: int, archive: int) -> Population:
+    if size < 1 or archive < 0:
+        raise ValueError("a population needs at least one member, and an archive cannot be negative")
+    pop = new_population(run, max(size, capacity), archive)
+    pop.size, pop.immediate = size, immediate
+    for i in range(size):
+        start_point(pop, i)
+        pop.f[i] = evaluate_padded(run, pop.x[i])
+    find_best(pop)
+    if run.trace_rows == 0:
+        _record_population(pop)
+    return pop
+
+
+@compiled
+def start(run: Run, size: int, updating: Updating, capacity: int = 0, archive: int = 0) -> Population:
+    """Draw and evaluate the first population, with room for `capacity` members and `archive` former ones."""
+    return _start(run, size, int(updating == Updating.IMMEDIATE), capacity, archive)
+
+
+@compiled
+def count_generation(run: Run) -> None:
+    run.generation += 1
+    if run.on_generation:
+        call_python(run.on_generation, 0)
+
+
+@compiled
+def _close_generation(pop: Population) -> None:
+    settle(pop)
+    count_generation(pop.run)
+    _record_population(pop)
+
+
+@compiled
+def end_generation(pop: Population, diagnostics: tuple[float, ...] = (math.nan,)) -> None:
+    """Let waiting winners in, and trace the generation. `diagnostics` are floats, in the order of their names."""
+    kept = pop.run.diagnostics
+    for k in range(min(len(diagnostics), kept.size)):
+        kept[k] = diagnostics[k]
+    _close_generation(pop)

@@ -1,0 +1,146 @@
+"""The Python side of a run: it builds the run object, answers the compiled code's calls, and collects the outcome."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sweep.kernel.calls import Node
+from sweep.kernel.generations import TRACE_COLUMNS, record
+from sweep.kernel.random import new_stream
+from sweep.kernel.run import Run
+from sweep.kernel.structs import new_block
+
+TRACE_MARKS = 200
+MAX_BUDGET = 10**12
+MAX_SEED = 2**53
+_POLL_SECONDS = 0.02
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Task:
+    """What is to be minimised. `box` and `start` have a row (lower, upper) for each coordinate."""
+
+    objective: Node
+    box: Floats
+    start: Floats
+    bounded: bool = True
+    optimum: float = 0.0
+
+
+@dataclass(frozen=True)
+class Options:
+    checkpoints: Sequence[int] = ()  # ascending evaluation counts at which the error is kept
+    targets: Sequence[float] = ()  # descending errors; the first evaluation to reach each is kept
+    stop_error: float = -math.inf
+    full_trace: bool = False
+    x0: Floats | None = None
+    time_limit: float = math.inf
+    callback: Callable[[Run], bool] | None = None  # after each generation; true ends the run
+
+
+@dataclass(frozen=True)
+class Outcome:
+    x: Floats
+    value: float
+    evaluations: int
+    generations: int
+    outside: int
+    checkpoint_errors: Floats
+    target_hits: NDArray[np.int64]  # 0 where a target was not reached
+    trace: dict[str, Floats]
+
+
+class Host:
+    """One run's owner. It must outlive every use of `run`."""
+
+    def __init__(self, task: Task, budget: int, seed: int, diagnostics: Sequence[str], options: Options) -> None:
+        self._options, self._columns = options, (*TRACE_COLUMNS, *diagnostics)
+        self._blocks: list[Floats] = []
+        self._began = self._last_poll = time.monotonic()
+        self._poll_interval = 1
+        dim = len(task.box)
+        self._calls = {
+            "allocate": self._allocate,
+            "poll": self._poll,
+            "grow_trace": self._grow_trace,
+            **({"on_generation": self._on_generation} if options.callback else {}),
+        }
+        self.run = Run(
+            dim=dim,
+            budget=budget,
+            limit=budget,
+            lower=task.box[:, 0],
+            upper=task.box[:, 1],
+            bounded=task.bounded,
+            start_lower=task.start[:, 0],
+            start_upper=task.start[:, 1],
+            first_point=() if options.x0 is None else options.x0,
+            objective=task.objective.address,
+            point=np.zeros(dim),
+            **{purpose: new_stream(seed, purpose) for purpose in ("start", "search", "noise")},
+            best_x=np.full(dim, np.nan),
+            best_f=math.inf,
+            optimum=task.optimum,
+            stop_error=options.stop_error,
+            checkpoints=options.checkpoints,
+            checkpoint_errors=np.zeros(len(options.checkpoints)),
+            targets=options.targets,
+            target_hits=np.zeros(len(options.targets)),
+            trace=np.zeros((TRACE_MARKS + 2, len(self._columns))),
+            trace_marks=0 if options.full_trace else TRACE_MARKS,
+            diagnostics=np.full(len(diagnostics), np.nan),
+            **{name: id(call) for name, call in self._calls.items()},
+        ).hold(task.objective)
+
+    def execute(self, search: Callable[[Run], None]) -> Outcome:
+        run = self.run
+        try:
+            search(run)
+            if run.trace_rows == 0 or run.trace[run.trace_rows - 1, 1] < run.evaluations:
+                record(run, math.nan, math.nan)
+        finally:
+            # Ending the run disarms the ids, and dropping the calls frees its memory without the cycle collector.
+            run.limit, run.next_poll = 0, 2**62
+            self._calls.clear()
+        run.checkpoint_errors[run.checkpoints_passed :] = run.best_f - run.optimum
+        return Outcome(
+            x=run.best_x.copy(),
+            value=run.best_f,
+            evaluations=run.evaluations,
+            generations=run.generation,
+            outside=run.outside,
+            checkpoint_errors=run.checkpoint_errors.copy(),
+            target_hits=run.target_hits.copy(),
+            trace=dict(zip(self._columns, run.trace[: run.trace_rows].T.copy(), strict=True)),
+        )
+
+    def _allocate(self, words: int) -> int:
+        address, owner = new_block(words)
+        self._blocks.append(owner)
+        return address
+
+    def _poll(self, _: int) -> int:
+        """Merely being in Python lets signals and other threads in. Polls come about every 20 ms."""
+        now = time.monotonic()
+        if now - self._began > self._options.time_limit:
+            raise TimeoutError(f"over the time limit of {self._options.time_limit:g} s")
+        growth = min(16.0, _POLL_SECONDS / max(now - self._last_poll, 1e-9)) if self.run.evaluations else 1.0
+        self._poll_interval = max(1, int(self._poll_interval * growth))
+        self._last_poll = now
+        self.run.next_poll = self.run.evaluations + self._poll_interval
+        return 0
+
+    def _grow_trace(self, _: int) -> int:
+        self.run.trace = np.vstack([self.run.trace, np.zeros_like(self.run.trace)])
+        return 0
+
+    def _on_generation(self, _: int) -> int:
+        if self._options.callback and self._options.callback(self.run):
+            self.run.limit = self.run.evaluations
+        return 0

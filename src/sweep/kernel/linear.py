@@ -1,0 +1,66 @@
+"""Arithmetic on padded vectors: the rows of a population, or arrays from `sweep.kernel.memory`."""
+
+from sweep.kernel.compiler import internal
+from sweep.kernel.lanes import WIDTH, item, load, spread, store, total
+from sweep.kernel.structs import Matrix, Vector
+
+
+@internal
+def copy_row(target: Vector, source: Vector) -> None:
+    for j in range(0, source.size, WIDTH):
+        store(target, j, load(source, j))
+
+
+@internal
+def step(v: Vector, origin: Vector, F: float, plus: Vector, minus: Vector) -> None:
+    """v = origin + F (plus - minus)."""
+    for j in range(0, v.size, WIDTH):
+        store(v, j, load(origin, j) + F * (load(plus, j) - load(minus, j)))
+
+
+@internal
+def blend(v: Vector, a: float, x: Vector, b: float, y: Vector) -> None:
+    """v = a x + b y."""
+    for j in range(0, v.size, WIDTH):
+        store(v, j, a * load(x, j) + b * load(y, j))
+
+
+@internal
+def dot(x: Vector, y: Vector) -> float:
+    products = spread(0.0)
+    for j in range(0, x.size, WIDTH):
+        products += load(x, j) * load(y, j)
+    return float(total(products))
+
+
+@internal
+def multiply(z: Vector, columns: Matrix, x: Vector, offset: Vector) -> None:
+    """z = Σ_k x_k · columns[k] + offset, summed in the order of k. Up to 32 sums stay in registers throughout."""
+    j, zero = 0, spread(0.0)
+    while z.size - j > 3 * WIDTH:
+        a, b, c, d = zero, zero, zero, zero
+        for k in range(x.size):
+            column, factor = columns[k], item(x, k)
+            a += factor * load(column, j)
+            b += factor * load(column, j + WIDTH)
+            c += factor * load(column, j + 2 * WIDTH)
+            d += factor * load(column, j + 3 * WIDTH)
+        store(z, j, a + load(offset, j))
+        store(z, j + WIDTH, b + load(offset, j + WIDTH))
+        store(z, j + 2 * WIDTH, c + load(offset, j + 2 * WIDTH))
+        store(z, j + 3 * WIDTH, d + load(offset, j + 3 * WIDTH))
+        j += 4 * WIDTH
+    if z.size - j > WIDTH:
+        a, b = zero, zero
+        for k in range(x.size):
+            column, factor = columns[k], item(x, k)
+            a += factor * load(column, j)
+            b += factor * load(column, j + WIDTH)
+        store(z, j, a + load(offset, j))
+        store(z, j + WIDTH, b + load(offset, j + WIDTH))
+        j += 2 * WIDTH
+    if z.size > j:
+        a = zero
+        for k in range(x.size):
+            a += item(x, k) * load(columns[k], j)
+        store(z, j, a + load(offset, j))

@@ -1,0 +1,113 @@
+"""Mutation. Each operator writes the mutant of member i to `pop.trial[i]`; other arguments are rows of `pop.x`."""
+
+from sweep.kernel.compiler import inlined
+from sweep.kernel.draws import integer, pick
+from sweep.kernel.linear import step
+from sweep.kernel.population import Population
+
+
+@inlined
+def mutate(pop: Population, i: int, base: int, F: float, a: int, b: int) -> None:
+    """v = x_base + F (x_a - x_b)."""
+    step(pop.trial[i], pop.x[base], F, pop.x[a], pop.x[b])
+
+
+@inlined
+def add_difference(pop: Population, i: int, F: float, a: int, b: int) -> None:
+    """v += F (x_a - x_b)."""
+    step(pop.trial[i], pop.trial[i], F, pop.x[a], pop.x[b])
+
+
+@inlined
+def two_others(pop: Population, i: int) -> tuple[int, int]:
+    """Distinct members other than i."""
+    r1 = pick(pop.run, pop.size, (i,))
+    return r1, pick(pop.run, pop.size, (i, r1))
+
+
+@inlined
+def three_others(pop: Population, i: int) -> tuple[int, int, int]:
+    r1, r2 = two_others(pop, i)
+    return r1, r2, pick(pop.run, pop.size, (i, r1, r2))
+
+
+@inlined
+def four_others(pop: Population, i: int) -> tuple[int, int, int, int]:
+    r1, r2, r3 = three_others(pop, i)
+    return r1, r2, r3, pick(pop.run, pop.size, (i, r1, r2, r3))
+
+
+@inlined
+def five_others(pop: Population, i: int) -> tuple[int, int, int, int, int]:
+    r1, r2, r3, r4 = four_others(pop, i)
+    return r1, r2, r3, r4, pick(pop.run, pop.size, (i, r1, r2, r3, r4))
+
+
+@inlined
+def rand_1(pop: Population, i: int, F: float) -> None:
+    """v = x_r1 + F (x_r2 - x_r3)."""
+    r1, r2, r3 = three_others(pop, i)
+    mutate(pop, i, r1, F, r2, r3)
+
+
+@inlined
+def rand_2(pop: Population, i: int, F: float) -> None:
+    """v = x_r1 + F (x_r2 - x_r3) + F (x_r4 - x_r5)."""
+    r1, r2, r3, r4, r5 = five_others(pop, i)
+    mutate(pop, i, r1, F, r2, r3)
+    add_difference(pop, i, F, r4, r5)
+
+
+@inlined
+def best_1(pop: Population, i: int, best: int, F: float) -> None:
+    """v = x_best + F (x_r1 - x_r2)."""
+    r1, r2 = two_others(pop, i)
+    mutate(pop, i, best, F, r1, r2)
+
+
+@inlined
+def best_2(pop: Population, i: int, best: int, F: float) -> None:
+    """v = x_best + F (x_r1 - x_r2) + F (x_r3 - x_r4)."""
+    r1, r2, r3, r4 = four_others(pop, i)
+    mutate(pop, i, best, F, r1, r2)
+    add_difference(pop, i, F, r3, r4)
+
+
+@inlined
+def current_to_best_1(pop: Population, i: int, best: int, K: float, F: float) -> None:
+    """v = x_i + K (x_best - x_i) + F (x_r1 - x_r2)."""
+    r1, r2 = two_others(pop, i)
+    mutate(pop, i, i, K, best, i)
+    add_difference(pop, i, F, r1, r2)
+
+
+@inlined
+def current_to_best_2(pop: Population, i: int, best: int, F: float) -> None:
+    """v = x_i + F (x_best - x_i) + F (x_r1 - x_r2) + F (x_r3 - x_r4), which SaDE's paper calls rand-to-best/2."""
+    r1, r2, r3, r4 = four_others(pop, i)
+    mutate(pop, i, i, F, best, i)
+    add_difference(pop, i, F, r1, r2)
+    add_difference(pop, i, F, r3, r4)
+
+
+@inlined
+def current_to_rand_1(pop: Population, i: int, K: float, F: float) -> None:
+    """v = x_i + K (x_r1 - x_i) + F (x_r2 - x_r3)."""
+    r1, r2, r3 = three_others(pop, i)
+    mutate(pop, i, i, K, r1, i)
+    add_difference(pop, i, F, r2, r3)
+
+
+@inlined
+def one_of_best(pop: Population, p: float) -> int:
+    """One of the best max(2, round(p · size)) members, by the last `rank`."""
+    return int(pop.order[integer(pop.run, min(pop.size, max(2, int(p * pop.size + 0.5))))])
+
+
+@inlined
+def current_to_pbest_1(pop: Population, i: int, pbest: int, K: float, F: float) -> None:
+    """v = x_i + K (x_pbest - x_i) + F (x_r1 - y_r2), with y from the population and the archive together."""
+    r1 = pick(pop.run, pop.size, (i,))
+    r2 = pick(pop.run, pop.size + pop.archived, (i, r1))
+    mutate(pop, i, i, K, pbest, i)
+    add_difference(pop, i, F, r1, r2 if r2 < pop.size else r2 - pop.size + pop.capacity)

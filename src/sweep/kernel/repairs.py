@@ -1,0 +1,48 @@
+"""What becomes of a trial's coordinate that has left the box."""
+
+from enum import IntEnum
+
+from sweep.kernel.compiler import compiled, inlined
+from sweep.kernel.lanes import WIDTH, every, load, maximum, minimum, store, where
+from sweep.kernel.population import Population
+from sweep.kernel.random import uniform_lanes
+from sweep.kernel.run import running
+
+
+class Repair(IntEnum):
+    REDRAW = 0  # uniform between the bounds
+    CLIP = 1  # to the bound
+    REFLECT = 2  # in the bound, then clipped to the other
+    MIDPOINT = 3  # between the bound and the target's coordinate
+    NONE = 4  # left outside, as some authors' code does, and counted
+
+
+@compiled
+def _bring_inside(pop: Population, i: int, rule: Repair) -> None:
+    run, u = pop.run, pop.trial[i]
+    if rule == Repair.NONE:
+        run.outside += running(run)
+        return
+    for j in range(0, u.size, WIDTH):
+        value, low, high = load(u, j), load(run.lower, j), load(run.upper, j)
+        mended = where(value < low, low, high)
+        if rule == Repair.REDRAW:
+            mended = low + uniform_lanes(run.search) * (high - low)
+        elif rule == Repair.REFLECT:
+            mended += mended - value
+        elif rule == Repair.MIDPOINT:
+            mended = 0.5 * mended + 0.5 * load(pop.x[i], j)
+        store(u, j, where((value >= low) & (value <= high), value, minimum(maximum(mended, low), high)))
+
+
+@inlined
+def repair(pop: Population, i: int, rule: Repair) -> None:
+    """Bring trial i into the box, unless the problem has no bounds."""
+    run, u = pop.run, pop.trial[i]
+    lower, upper = run.lower, run.upper
+    inside = True
+    for j in range(0, u.size, WIDTH):
+        value = load(u, j)
+        inside &= every((value >= load(lower, j)) & (value <= load(upper, j)))
+    if run.bounded and not inside:
+        _bring_inside(pop, i, rule)
