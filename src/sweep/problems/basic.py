@@ -1,0 +1,301 @@
+"""The basic functions that the suites shift, rotate and mix. z has n coordinates, counted from 1 in the formulas."""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+
+from sweep.kernel.calls import Node
+from sweep.kernel.compiler import internal
+from sweep.kernel.elementary import cos, cos_turns, exp, power, sin, sin_pi_squared
+from sweep.kernel.lanes import (
+    WIDTH,
+    Lanes,
+    floor,
+    item,
+    load,
+    minimum,
+    nearest,
+    positions,
+    product,
+    spread,
+    sqrt,
+    total,
+    where,
+)
+from sweep.kernel.structs import Vector
+
+Basic = Callable[[int], Node]  # from the number of coordinates to the function
+SCHWEFEL_DEPTH = 418.9828872724338
+SCHWEFEL_OPTIMUM = 420.9687462275036
+
+
+def basic(function: Callable[..., float]) -> Basic:
+    compiled = internal(function)
+    return lambda size: Node.of(compiled)
+
+
+@internal
+def first(n: int, j: int, terms: Lanes) -> Lanes:
+    """The terms at j, j + 1, ... with those from n on set to zero."""
+    return where(positions(j) < n, terms, 0.0)
+
+
+@internal
+def _successors(z: Vector, j: int) -> Lanes:
+    """z_{i+1}, where z_{n+1} = z_1."""
+    return where(positions(j) == z.size - 1, item(z, 0), load(z, j + 1))
+
+
+class _Weights(Node):
+    weights: Vector
+
+
+@internal
+def _weighted_squares(z: Vector, node: _Weights) -> float:
+    terms = spread(0.0)
+    for j in range(0, z.size, WIDTH):
+        v = first(z.size, j, load(z, j))
+        terms += load(node.weights, j) * v * v
+    return float(total(terms))
+
+
+def _squares(weights: Sequence[float]) -> Node:
+    return _Weights.of(_weighted_squares, weights=weights)
+
+
+def sphere(size: int) -> Node:
+    return _squares([1.0] * size)
+
+
+@functools.cache
+def elliptic(size: int) -> Node:
+    # Decimal gives the same weights on every machine, which the system's `pow` need not.
+    return _squares([float(10 ** (Decimal(6 * i) / max(size - 1, 1))) for i in range(size)])
+
+
+def bent_cigar(size: int) -> Node:
+    return _squares([1.0] + [1e6] * (size - 1))
+
+
+def discus(size: int) -> Node:
+    return _squares([1e6] + [1.0] * (size - 1))
+
+
+@basic
+def schwefel_1_2(z: Vector) -> float:
+    partial = value = 0.0
+    for j in range(z.size):
+        partial += item(z, j)
+        value += partial * partial
+    return value
+
+
+@basic
+def different_powers(z: Vector) -> float:
+    """Σ |z_i|^i, by repeated squaring."""
+    terms = spread(0.0)
+    for j in range(0, z.size, WIDTH):
+        base, exponent, term = abs(load(z, j)), positions(j + 1), spread(1.0)
+        bits = j + WIDTH
+        while bits:
+            half = floor(0.5 * exponent)
+            term = where(exponent > 2.0 * half, term * base, term)
+            base, exponent, bits = base * base, half, bits >> 1
+        terms += first(z.size, j, term)
+    return float(total(terms))
+
+
+@basic
+def zakharov(z: Vector) -> float:
+    squares, slope = spread(0.0), spread(0.0)
+    for j in range(0, z.size, WIDTH):
+        v = first(z.size, j, load(z, j))
+        squares += v * v
+        slope += 0.5 * positions(j + 1) * v
+    s: float = total(slope) * total(slope)
+    return float(total(squares)) + s + s * s
+
+
+@internal
+def _valley(v: Lanes, following: Lanes) -> Lanes:
+    rise = v * v - following
+    return 100.0 * rise * rise + (v - 1.0) * (v - 1.0)
+
+
+@basic
+def rosenbrock(z: Vector) -> float:
+    terms = spread(0.0)
+    for j in range(0, z.size - 1, WIDTH):
+        terms += first(z.size - 1, j, _valley(load(z, j), load(z, j + 1)))
+    return float(total(terms))
+
+
+@basic
+def griewank_rosenbrock(z: Vector) -> float:
+    terms = spread(0.0)
+    for j in range(0, z.size, WIDTH):
+        t = _valley(load(z, j), _successors(z, j))
+        terms += first(z.size, j, t * t * (1 / 4000) - cos(t) + 1.0)
+    return float(total(terms))
+
+
+@basic
+def rastrigin(z: Vector) -> float:
+    terms = spread(0.0)
+    for j in range(0, z.size, WIDTH):
+        v = first(z.size, j, load(z, j))
+        terms += v * v - 10.0 * cos_turns(v) + 10.0
+    return float(total(terms))
+
+
+@basic
+def ackley(z: Vector) -> float:
+    squares, sines = spread(0.0), spread(0.0)
+    for j in range(0, z.size, WIDTH):
+        v = first(z.size, j, load(z, j))
+        squares += v * v
+        sines += sin_pi_squared(v)
+    funnel, ripple = exp(-0.2 * sqrt(total(squares) / z.size)), exp(-2.0 * total(sines) / z.size)
+    return float((20.0 - 20.0 * funnel) + (math.e - math.e * ripple))
+
+
+@internal
+def _griewank(z: Vector, node: _Weights) -> float:
+    squares, cosines = spread(0.0), spread(1.0)
+    for j in range(0, z.size, WIDTH):
+        v = first(z.size, j, load(z, j))
+        squares += v * v
+        cosines *= cos_turns(v * load(node.weights, j))
+    return float(total(squares) / 4000.0 - product(cosines) + 1.0)
+
+
+def griewank(size: int) -> Node:
+    return _Weights.of(_griewank, weights=[1 / (math.tau * math.sqrt(i + 1)) for i in range(size)])
+
+
+@basic
+def weierstrass(z: Vector) -> float:
+    """Term k is 2 · 0.5^k · q_k with q_k = sin²(π 3^k z), and q_{k+1} = q_k (3 - 4 q_k)².
+
+    Each step can multiply a rounding error by nine, so the recurrence starts afresh at k = 7 and 14.
+    """
+    terms = spread(0.0)
+    for j in range(0, z.size, WIDTH):
+        v = first(z.size, j, load(z, j))
+        low, middle, high = sin_pi_squared(v), sin_pi_squared(3.0**7 * v), sin_pi_squared(3.0**14 * v)
+        weight = 2.0
+        for _ in range(7):
+            terms += weight * (low + 0.5**7 * middle + 0.5**14 * high)
+            a, b, c = 3.0 - 4.0 * low, 3.0 - 4.0 * middle, 3.0 - 4.0 * high
+            low, middle, high, weight = low * a * a, middle * b * b, high * c * c, 0.5 * weight
+    return float(total(terms))
+
+
+@internal
+def _katsuura(z: Vector, node: _Weights) -> float:
+    """Term k is the distance from z to the nearest multiple of 2^-k, which follows exactly from term k - 1."""
+    factors = spread(1.0)
+    for j in range(0, z.size, WIDTH):
+        v = first(z.size, j, load(z, j))
+        a, b = abs(v - nearest(v)), abs(v - nearest(2.0**16 * v) * 0.5**16)  # two halves, side by side
+        sum_a, sum_b, step = spread(0.0), spread(0.0), 0.5
+        for _ in range(16):
+            a, b = minimum(a, step - a), minimum(b, step * 0.5**16 - b)
+            sum_a, sum_b, step = sum_a + a, sum_b + b, 0.5 * step
+        factors *= 1.0 + positions(j + 1) * (sum_a + sum_b)
+    return float(item(node.weights, 0) * (power(product(factors), item(node.weights, 1)) - 1.0))
+
+
+@functools.cache
+def katsuura(size: int) -> Node:
+    return _Weights.of(_katsuura, weights=[10 / size**2, float(10 / size ** Decimal("1.2"))])
+
+
+@basic
+def modified_schwefel(z: Vector) -> float:
+    """Schwefel's function 2.26 with its optimum moved to 0, folded back and penalised beyond ±500."""
+    terms = spread(0.0)
+    for j in range(0, z.size, WIDTH):
+        u = load(z, j) + SCHWEFEL_OPTIMUM
+        size = abs(u)
+        beyond = size > 500.0
+        folded = where(beyond, 500.0 - (size - 500.0 * floor(size * (1 / 500))), size)
+        wave = where(u < 0.0, -folded, folded) * sin(sqrt(abs(folded)))
+        penalty = where(beyond, (size - 500.0) * (size - 500.0) * (1e-4 / z.size), 0.0)
+        terms += first(z.size, j, SCHWEFEL_DEPTH - wave + penalty)
+    return float(total(terms))
+
+
+@basic
+def schwefel_2_26(z: Vector) -> float:
+    terms = spread(0.0)
+    for j in range(0, z.size, WIDTH):
+        v = first(z.size, j, load(z, j))
+        excess = abs(v) - 500.0  # SaDE's code replaces the wave by a penalty outside the box
+        terms += where(excess > 0.0, 0.001 * excess * excess, -v * sin(sqrt(abs(v))))
+    return float(total(terms))
+
+
+@internal
+def _moments_about_one(z: Vector) -> tuple[float, float, float]:
+    squares, plain = spread(0.0), spread(0.0)
+    for j in range(0, z.size, WIDTH):
+        u = first(z.size, j, load(z, j) - 1.0)
+        squares += u * u
+        plain += u
+    r, t = total(squares), total(plain)
+    return r, t, (0.5 * r + t) / z.size + 0.5
+
+
+@basic
+def happy_cat(z: Vector) -> float:
+    r, _, bowl = _moments_about_one(z)
+    return math.sqrt(math.sqrt(abs(r - z.size))) + bowl
+
+
+@basic
+def hgbat(z: Vector) -> float:
+    r, t, bowl = _moments_about_one(z)
+    return math.sqrt(abs(r * r - t * t)) + bowl
+
+
+@basic
+def schaffer_f6(z: Vector) -> float:
+    terms = spread(0.0)
+    for j in range(0, z.size, WIDTH):
+        v, following = load(z, j), _successors(z, j)
+        q = v * v + following * following
+        damping = 1.0 + 0.001 * q
+        terms += first(z.size, j, 0.5 + (sin_pi_squared(sqrt(q) * (1 / math.pi)) - 0.5) / (damping * damping))
+    return float(total(terms))
+
+
+@basic
+def schaffer_f7(z: Vector) -> float:
+    terms = spread(0.0)
+    for j in range(0, z.size - 1, WIDTH):
+        v, following = load(z, j), load(z, j + 1)
+        q = v * v + following * following
+        terms += first(z.size - 1, j, sqrt(sqrt(q)) * (1.0 + sin_pi_squared(50 / math.pi * power(q, 0.1))))
+    mean: float = total(terms) / (z.size - 1)
+    return mean * mean
+
+
+@basic
+def levy(w: Vector) -> float:
+    terms = spread(0.0)
+    for j in range(0, w.size - 1, WIDTH):
+        v = load(w, j)
+        terms += first(w.size - 1, j, (v - 1.0) * (v - 1.0) * (1.0 + 10.0 * sin_pi_squared(v + 1 / math.pi)))
+    last = item(w, w.size - 1)
+    tail = (last - 1.0) * (last - 1.0) * (1.0 + sin_pi_squared(2.0 * last))
+    return float(sin_pi_squared(item(w, 0)) + total(terms) + tail)
+
+
+@basic
+def largest_magnitude(z: Vector) -> float:
+    value = 0.0
+    for j in range(z.size):
+        value = max(value, abs(item(z, j)))
+    return value

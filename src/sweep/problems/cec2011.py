@@ -1,0 +1,147 @@
+"""Four real-world problems of CEC2011 (Das and Suganthan), as the organisers' MATLAB code computes them."""
+
+import math
+
+import numpy as np
+
+from sweep.kernel.calls import Node
+from sweep.kernel.compiler import internal
+from sweep.kernel.elementary import cos, sin
+from sweep.kernel.lanes import WIDTH, Lanes, item, load, positions, spread, store, total
+from sweep.kernel.structs import Matrix, Vector
+from sweep.problems.basic import basic, first
+from sweep.problems.problem import Problem, Suite, cube
+
+_SAMPLES = 101
+
+
+@internal
+def _sound(a1: float, w1: float, a2: float, w2: float, a3: float, w3: float, j: int) -> Lanes:
+    t = positions(j) * (math.tau / 100)
+    return a1 * sin(w1 * t + a2 * sin(w2 * t + a3 * sin(w3 * t)))
+
+
+class _Scratch(Node):
+    known: int
+    values: Vector
+    more: Vector
+
+
+@internal
+def _fm_synthesis(x: Vector, node: _Scratch) -> float:
+    if not node.known:
+        for j in range(0, _SAMPLES, WIDTH):
+            store(node.values, j, _sound(1.0, 5.0, -1.5, 4.8, 2.0, 4.9, j))
+        node.known = 1
+    squares = spread(0.0)
+    for j in range(0, _SAMPLES, WIDTH):
+        miss = _sound(x[0], x[1], x[2], x[3], x[4], x[5], j) - load(node.values, j)
+        squares += first(_SAMPLES, j, miss * miss)
+    return float(total(squares))
+
+
+@basic
+def _lennard_jones(x: Vector) -> float:
+    energy = 0.0
+    for a in range(0, x.size, 3):
+        for b in range(a + 3, x.size, 3):
+            squared = 0.0
+            for axis in range(3):
+                squared += (item(x, a + axis) - item(x, b + axis)) ** 2
+            attraction = 1 / squared**3
+            energy += attraction * (attraction - 2)
+    return energy
+
+
+@internal
+def _radar(x: Vector, node: _Scratch) -> float:
+    """The largest of the sums φ_m, m = 1, ..., 2D - 1. Sum 2D has no terms, which sets the floor of 0.5."""
+    partial, phases, peak = node.values, node.more, 0.5
+    for j in range(x.size):
+        partial[j + 1] = partial[j] + x[j]
+    for m in range(1, 2 * x.size):
+        start = m // 2 + 1
+        count = x.size + 1 - start
+        for k in range(count):
+            phases[k] = item(partial, start + k) - item(partial, abs(m - start - k))
+        cosines = spread(0.0)
+        for j in range(0, count, WIDTH):
+            cosines += first(count, j, cos(load(phases, j)))
+        peak = max(peak, total(cosines) + (0.0 if m % 2 else 0.5))
+    return peak
+
+
+# Each reaction: from species, to species, and its rate's coefficients of 1, u, u² and u³.
+_REACTIONS = [
+    (0, 1, 2.918487e-3, -8.045787e-3, 6.749947e-3, -1.416647e-3),
+    (1, 2, 9.509977, -35.00994, 42.83329, -17.33333),
+    (1, 4, 26.82093, -95.56079, 113.0398, -44.29997),
+    (4, 1, 208.7241, -719.8052, 827.7466, -316.6655),
+    (4, 3, 1.350005, -6.850027, 12.16671, -6.666689),
+    (3, 4, 0.01921995, -0.0794532, 0.110566, -0.05033333),
+    (5, 4, 0.1323596, -0.469255, 0.5539323, -0.2166664),
+    (4, 5, 7.339981, -25.27328, 29.93329, -11.99999),
+    (4, 6, -0.3950534, 1.679353, -1.777829, 0.4974987),
+    (6, 4, -2.504665e-5, 0.01005854, -0.01986696, 0.00983347),
+]
+_SPECIES, _HALVINGS, _TAYLOR_TERMS = 7, 6, 10
+
+
+class _Reactor(Node):
+    reactions: Matrix
+    flows: Matrix
+    power: Matrix
+    result: Matrix
+
+
+@internal
+def _multiply_into_power(node: _Reactor, left: Matrix, factor: float, diagonal: float) -> None:
+    """power = factor · left · power + diagonal · I."""
+    for i in range(_SPECIES):
+        row = spread(0.0)
+        for k in range(_SPECIES):
+            row += item(left[i], k) * load(node.power[k], 0)
+        store(node.result[i], 0, factor * row + first(i + 1, 0, diagonal) - first(i, 0, diagonal))
+    node.power, node.result = node.result, node.power
+
+
+@internal
+def _catalyst_blend(x: Vector, node: _Reactor) -> float:
+    """The network is linear, so its state at t = 0.78 is a matrix exponential, found by scaling and squaring."""
+    u = x[0]
+    for i in range(_SPECIES):
+        store(node.flows[i], 0, spread(0.0))
+    for k in range(node.reactions.shape[0]):
+        reaction = node.reactions[k]
+        source, target = int(reaction[0]), int(reaction[1])
+        rate = (reaction[2] + u * (reaction[3] + u * (reaction[4] + u * reaction[5]))) * (0.78 / 2**_HALVINGS)
+        node.flows[source, source] -= rate
+        node.flows[target, source] += rate
+    for i in range(_SPECIES):
+        store(node.power[i], 0, first(i + 1, 0, 1.0) - first(i, 0, 1.0))
+    for term in range(_TAYLOR_TERMS, 0, -1):
+        _multiply_into_power(node, node.flows, 1 / term, 1.0)
+    for _ in range(_HALVINGS):
+        _multiply_into_power(node, node.power, 1.0, 0.0)
+    return float(1000 * node.power[6, 0])
+
+
+def _build(function: int, dim: int) -> Problem:
+    if function == 1:
+        return Problem(_Scratch.of(_fm_synthesis, values=np.zeros(_SAMPLES)), cube(-6.4, 6.35, dim), 0.0)
+    if function == 2:
+        reaches = [4 + (i - 4) // 3 / 4 for i in range(4, dim + 1)]
+        return Problem(_lennard_jones(dim), [(0, 4), (0, 4), (0, math.pi), *((-r, r) for r in reaches)], None)
+    if function == 3:
+        buffers = dict.fromkeys(("flows", "power", "result"), np.zeros((_SPECIES, _SPECIES)))
+        return Problem(_Reactor.of(_catalyst_blend, reactions=_REACTIONS, **buffers), [(0.6, 0.9)], None)
+    return Problem(_Scratch.of(_radar, values=np.zeros(dim + 1), more=np.zeros(dim)), cube(0, math.tau, dim), None)
+
+
+SUITE = Suite(
+    _build,
+    (1, 2, 3, 7),
+    (),
+    fixed_dims={1: (6,), 2: (30,), 3: (1,), 7: (19, 20)},
+    checkpoints=lambda budget, dim: [*(mark for mark in (50_000, 100_000) if mark < budget), budget],
+)

@@ -1,0 +1,53 @@
+"""CEC2022 (Kumar, Price, Mohamed, Hadi and Suganthan), as the organisers' C code computes it."""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+
+from sweep.problems import basic
+from sweep.problems import recipes as r
+from sweep.problems.data import from_ioh
+from sweep.problems.problem import Problem, Suite
+from sweep.problems.recipes import Composition, Hybrid, Simple
+
+_BIASES = (300, 400, 600, 800, 900, 1800, 2000, 2200, 2300, 2400, 2600, 2700)
+_RECIPES: dict[int, r.Recipe] = {
+    1: r.ZAKHAROV,
+    2: r.ROSENBROCK,
+    3: r.SCHAFFER_F7.unrotated,
+    4: r.RASTRIGIN,
+    5: Simple(basic.levy, 0.25, offset=1.0),
+    6: Hybrid((r.CIGAR, r.HGBAT, r.RASTRIGIN), (4, 4, 2)),
+    7: Hybrid((r.HGBAT, r.KATSUURA, r.ACKLEY, r.RASTRIGIN, r.SCHWEFEL, r.SCHAFFER_F7), (1, 2, 2, 2, 1, 2)),
+    8: Hybrid((r.KATSUURA, r.HAPPY_CAT, r.GRIEWANK_ROSENBROCK, r.SCHWEFEL, r.ACKLEY), (3, 2, 2, 1, 2)),
+    9: Composition(
+        (r.ROSENBROCK, r.ELLIPTIC, r.CIGAR, r.DISCUS, r.ELLIPTIC.unrotated),
+        (1, 1e-6, 1e-26, 1e-6, 1e-6),
+        (10, 20, 30, 40, 50),
+        (0, 200, 300, 100, 400),
+    ),
+    10: Composition((r.SCHWEFEL.unrotated, r.RASTRIGIN, r.HGBAT), (1, 1, 1), (20, 10, 10), (0, 200, 100)),
+    11: Composition(
+        (r.SCHAFFER_F6, r.SCHWEFEL, r.GRIEWANK, r.ROSENBROCK, r.RASTRIGIN),
+        (5e-4, 1, 10, 1, 10),
+        (20, 20, 30, 30, 20),
+        (0, 200, 300, 400, 200),
+    ),
+    12: Composition(
+        (r.HGBAT, r.RASTRIGIN, r.SCHWEFEL, r.CIGAR, r.ELLIPTIC, r.SCHAFFER_F6),
+        (10, 10, 2.5, 1e-26, 1e-6, 5e-4),
+        (10, 20, 30, 40, 50, 60),
+        (0, 300, 500, 100, 400, 200),
+    ),
+}
+
+
+def _build(function: int, dim: int) -> Problem:
+    return r.cec_problem(_RECIPES[function], from_ioh(function, dim), float(_BIASES[function - 1]))
+
+
+def _checkpoints(budget: int, dim: int) -> Sequence[int]:
+    return [math.floor(dim ** (Decimal(k) / 5 - 3) * budget) for k in range(16)]
+
+
+SUITE = Suite(_build, range(1, 13), (10, 20), checkpoints=_checkpoints)

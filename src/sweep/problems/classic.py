@@ -1,0 +1,121 @@
+"""The 23 functions of Yao, Liu and Lin, "Evolutionary programming made faster" (IEEE TEVC 3(2), 1999)."""
+
+import math
+
+from sweep.kernel.calls import Node, call_node
+from sweep.kernel.compiler import internal
+from sweep.kernel.elementary import sin_pi_squared
+from sweep.kernel.lanes import WIDTH, Lanes, floor, item, load, maximum, positions, product, spread, total, where
+from sweep.kernel.random import Stream, next_uniform
+from sweep.kernel.structs import Vector
+from sweep.problems import basic as b
+from sweep.problems.classic_fixed import FIXED
+from sweep.problems.problem import Problem, Suite, cube
+from sweep.problems.seeded import seeded_uniform
+from sweep.problems.transforms import Wrapper, affine
+
+
+@b.basic
+def _schwefel_2_22(x: Vector) -> float:
+    terms, factors = spread(0.0), spread(1.0)
+    for j in range(0, x.size, WIDTH):
+        terms += abs(load(x, j))
+        factors *= where(positions(j) < x.size, abs(load(x, j)), 1.0)
+    return float(total(terms) + product(factors))
+
+
+@b.basic
+def _step(x: Vector) -> float:
+    terms = spread(0.0)
+    for j in range(0, x.size, WIDTH):
+        level = floor(load(x, j) + 0.5)
+        terms += level * level
+    return float(total(terms))
+
+
+@b.basic
+def _quartic(x: Vector) -> float:
+    terms = spread(0.0)
+    for j in range(0, x.size, WIDTH):
+        square = load(x, j) * load(x, j)
+        terms += positions(j + 1) * square * square
+    return float(total(terms))
+
+
+@internal
+def _plus_uniform(x: Vector, node: Wrapper, noise: Stream) -> float:
+    return float(call_node(node.inner, x, noise) + next_uniform(noise))
+
+
+@internal
+def _wall(v: Lanes, edge: float) -> Lanes:
+    """u(x, edge, 100, 4)."""
+    excess = maximum(abs(v) - edge, 0.0)
+    return 100.0 * (excess * excess) * (excess * excess)
+
+
+@b.basic
+def _penalised_1(x: Vector) -> float:
+    terms, walls = spread(0.0), spread(0.0)
+    for j in range(0, x.size, WIDTH):
+        y, following = 1.0 + 0.25 * (load(x, j) + 1.0), 1.0 + 0.25 * (load(x, j + 1) + 1.0)
+        ripple = b.first(x.size - 1, j, 10.0 * sin_pi_squared(following))
+        terms += b.first(x.size, j, (y - 1.0) * (y - 1.0) * (1.0 + ripple))
+        walls += _wall(load(x, j), 10.0)
+    head = 10.0 * sin_pi_squared(1.0 + 0.25 * (item(x, 0) + 1.0))
+    return float(math.pi / x.size * (head + total(terms)) + total(walls))
+
+
+@b.basic
+def _penalised_2(x: Vector) -> float:
+    terms, walls = spread(0.0), spread(0.0)
+    for j in range(0, x.size, WIDTH):
+        v = load(x, j)
+        ripple = sin_pi_squared(where(positions(j) < x.size - 1, 3.0 * load(x, j + 1), 2.0 * v))
+        terms += b.first(x.size, j, (v - 1.0) * (v - 1.0) * (1.0 + ripple))
+        walls += _wall(v, 5.0)
+    return float(0.1 * (sin_pi_squared(3.0 * item(x, 0)) + total(terms)) + total(walls))
+
+
+# The function, and the half-width of its box.
+_SCALABLE: dict[int, tuple[b.Basic, float]] = {
+    1: (b.sphere, 100),
+    2: (_schwefel_2_22, 10),
+    3: (b.schwefel_1_2, 100),
+    4: (b.largest_magnitude, 100),
+    5: (b.rosenbrock, 30),
+    6: (_step, 100),
+    7: (_quartic, 1.28),
+    8: (b.schwefel_2_26, 500),
+    9: (b.rastrigin, 5.12),
+    10: (b.ackley, 32),
+    11: (b.griewank, 600),
+    12: (_penalised_1, 50),
+    13: (_penalised_2, 50),
+}
+
+
+def _scalable(function: int, dim: int, noise: bool, shifted: bool) -> Problem:
+    basic, reach = _SCALABLE[function]
+    node: Node = basic(dim)
+    if shifted and function != 8:  # F8's optimum already lies near a corner.
+        node = affine(node, seeded_uniform(f"classic {function}", -0.8 * reach, 0.8 * reach, 1, dim)[0])
+    if noise and function == 7:
+        node = Wrapper.around(node, _plus_uniform)
+    return Problem(node, cube(-reach, reach, dim), -b.SCHWEFEL_DEPTH * dim if function == 8 else 0.0)
+
+
+def _build(function: int, dim: int, noise: bool, shifted: bool) -> Problem:
+    if function in _SCALABLE:
+        return _scalable(function, dim, noise, shifted)
+    basic, box, optimum = FIXED[function]
+    return Problem(basic(dim), box, optimum)
+
+
+SUITE = Suite(
+    _build,
+    range(1, 24),
+    range(2, 10_001),
+    fixed_dims={function: (len(box),) for function, (_, box, _) in FIXED.items()},
+    options={"noise": True, "shifted": False},
+)

@@ -1,0 +1,90 @@
+"""Composition functions: a weighted mean of components, each strongest near its own optimum."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sweep.kernel.calls import Node, call_node
+from sweep.kernel.compiler import internal
+from sweep.kernel.elementary import exp
+from sweep.kernel.lanes import WIDTH, item, load, spread, sqrt, store, total, where
+from sweep.kernel.random import Stream
+from sweep.kernel.structs import Indices, Matrix, Vector
+
+
+class _Composition(Node):
+    components: Indices
+    optima: Matrix
+    decay: Vector  # -1 / (2 D σ²)
+    factors: Vector
+    biases: Vector
+    weights: Vector
+
+
+@internal
+def _squared_distances(x: Vector, node: _Composition) -> None:
+    for k in range(node.weights.size):
+        optimum, squares = node.optima[k], spread(0.0)
+        for j in range(0, x.size, WIDTH):
+            step = load(x, j) - load(optimum, j)
+            squares += step * step
+        node.weights[k] = total(squares)
+
+
+@internal
+def _weighted_mean(x: Vector, node: _Composition, noise: Stream) -> float:
+    weights, summed, value = node.weights, 0.0, 0.0
+    for k in range(weights.size):
+        summed += item(weights, k)
+    for k in range(weights.size):
+        share = item(weights, k) / summed if summed > 0 else 1.0 / weights.size
+        if share > 0:
+            value += share * (item(node.factors, k) * call_node(node.components[k], x, noise) + item(node.biases, k))
+    return value
+
+
+@internal
+def _since_2014(x: Vector, node: _Composition, noise: Stream) -> float:
+    _squared_distances(x, node)
+    d = load(node.weights, 0)  # these suites have at most six components
+    store(node.weights, 0, where(d == 0.0, 1e99, exp(d * load(node.decay, 0)) / sqrt(d)))
+    return _weighted_mean(x, node, noise)
+
+
+@internal
+def _of_2005(x: Vector, node: _Composition, noise: Stream) -> float:
+    _squared_distances(x, node)
+    weights, top = node.weights, 0.0
+    for j in range(0, weights.size, WIDTH):
+        store(weights, j, exp(load(weights, j) * load(node.decay, j)))
+    for k in range(weights.size):
+        top = max(top, item(weights, k))
+    fifth = top * top * top * top * top
+    for j in range(0, weights.size, WIDTH):
+        w = load(weights, j)
+        store(weights, j, where(w < top, w * (1.0 - fifth * fifth), w))
+    return _weighted_mean(x, node, noise)
+
+
+def _compose(rule: Any, components: Sequence[Node], optima: ArrayLike, sigmas: ArrayLike, **fields: Any) -> Node:
+    return _Composition.of(
+        rule,
+        components=[component.address for component in components],
+        optima=optima,
+        decay=-1 / (2 * np.shape(optima)[1] * np.square(sigmas)),
+        weights=np.zeros(len(components)),
+        **fields,
+    ).hold(*components)
+
+
+def composition(
+    components: Sequence[Node], optima: ArrayLike, sigmas: ArrayLike, factors: ArrayLike, biases: ArrayLike
+) -> Node:
+    """The rule of CEC2014, 2017 and 2022."""
+    return _compose(_since_2014, components, optima, sigmas, factors=factors, biases=biases)
+
+
+def composition_2005(components: Sequence[Node], optima: ArrayLike, sigmas: ArrayLike, factors: ArrayLike) -> Node:
+    return _compose(_of_2005, components, optima, sigmas, factors=factors, biases=100.0 * np.arange(len(components)))

@@ -1,0 +1,133 @@
+"""The three forms of a CEC2014, 2017 or 2022 function: simple, hybrid and composition."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sweep.kernel.calls import Node, call_node
+from sweep.kernel.compiler import internal
+from sweep.kernel.elementary import sin_pi_squared
+from sweep.kernel.lanes import WIDTH, load, spread, total
+from sweep.kernel.random import Stream
+from sweep.kernel.structs import Vector
+from sweep.problems import basic
+from sweep.problems.compositions import composition
+from sweep.problems.data import Data
+from sweep.problems.problem import Floats, Problem, cube
+from sweep.problems.transforms import Wrapper, affine, biased, split
+
+
+@basic.basic
+def _ripples(z: Vector) -> float:
+    """10 (n - Σ cos 2πz)."""
+    sines = spread(0.0)
+    for j in range(0, z.size, WIDTH):
+        sines += sin_pi_squared(basic.first(z.size, j, load(z, j)))
+    return float(20.0 * total(sines))
+
+
+class _TwoFunnels(Wrapper):
+    width: float
+    gap: float
+
+
+@internal
+def _two_funnels(t: Vector, node: _TwoFunnels, noise: Stream) -> float:
+    near, far = spread(0.0), spread(0.0)
+    for j in range(0, t.size, WIDTH):
+        a, b = basic.first(t.size, j, load(t, j)), basic.first(t.size, j, load(t, j) + node.gap)
+        near, far = near + a * a, far + b * b
+    return float(min(total(near), t.size + node.width * total(far)) + call_node(node.inner, t, noise))
+
+
+def _lunacek(size: int, matrix: Floats | None = None) -> Node:
+    """Lunacek's bi-Rastrigin function. Only its ripples are rotated."""
+    width = 1 - 1 / (2 * math.sqrt(size + 20) - 8.2)
+    ripples = _ripples(size) if matrix is None else affine(_ripples(size), np.zeros(size), matrix)
+    return _TwoFunnels.around(ripples, _two_funnels, width=width, gap=2.5 + math.sqrt(5.25 / width))
+
+
+@dataclass(frozen=True)
+class Simple:
+    """g(scale · M (x - o) + offset)."""
+
+    function: basic.Basic
+    scale: float = 1.0
+    offset: float = 0.0
+    rotated: bool = True
+
+    @property
+    def unrotated(self) -> "Simple":
+        return replace(self, rotated=False)
+
+    def scales(self, shift: Floats) -> Floats:
+        signs = np.where(shift < 0, -1.0, 1.0) if self.function is _lunacek else np.ones(shift.size)
+        return self.scale * signs
+
+    def build(self, data: Data, k: int = 0) -> Node:
+        shift, matrix = data.shifts[k], data.matrices[k] if self.rotated else None
+        if self.function is _lunacek:
+            return affine(_lunacek(shift.size, matrix), shift, None, self.scales(shift))
+        return affine(self.function(shift.size), shift, matrix, self.scale, self.offset)
+
+
+@dataclass(frozen=True)
+class Hybrid:
+    """The shuffled coordinates of M (x - o) are cut into groups, each with a function of its own."""
+
+    parts: Sequence[Simple]
+    tenths: Sequence[int]
+
+    def build(self, data: Data, k: int = 0) -> Node:
+        shift, shuffle = data.shifts[k], data.shuffles[k]
+        sizes = [share * shift.size // 10 for share in self.tenths]
+        rows: list[int] = []
+        for part, size in zip(self.parts, sizes, strict=True):
+            # The organisers' Schaffer F7 reads the first coordinates instead of its own group.
+            start = 0 if part.function is basic.schaffer_f7 else len(rows)
+            rows.extend(shuffle[start : start + size])
+        groups = list(zip(self.parts, sizes, strict=True))
+        scales = np.concatenate([part.scales(shift[:size]) for part, size in groups])
+        offsets = np.repeat([part.offset for part in self.parts], sizes)
+        parts = split([part.function(size) for part, size in groups], sizes)
+        return affine(parts, shift, data.matrices[k][rows], scales, offsets)
+
+
+@dataclass(frozen=True)
+class Composition:
+    components: Sequence[Simple | Hybrid]
+    factors: Sequence[float]
+    sigmas: Sequence[float]
+    biases: Sequence[float] = (0, 100, 200, 300, 400, 500)
+
+    def build(self, data: Data) -> Node:
+        nodes = [component.build(data, k) for k, component in enumerate(self.components)]
+        return composition(nodes, data.shifts[: len(nodes)], self.sigmas, self.factors, self.biases[: len(nodes)])
+
+
+Recipe = Simple | Hybrid | Composition
+
+
+def cec_problem(recipe: Recipe, data: Data, bias: float) -> Problem:
+    return Problem(biased(recipe.build(data), bias), cube(-100, 100, data.shifts.shape[1]), bias)
+
+
+ACKLEY = Simple(basic.ackley)
+CIGAR = Simple(basic.bent_cigar)
+DISCUS = Simple(basic.discus)
+ELLIPTIC = Simple(basic.elliptic)
+GRIEWANK = Simple(basic.griewank, 6.0)
+GRIEWANK_ROSENBROCK = Simple(basic.griewank_rosenbrock, 0.05, offset=1.0)
+HAPPY_CAT = Simple(basic.happy_cat, 0.05)
+HGBAT = Simple(basic.hgbat, 0.05)
+KATSUURA = Simple(basic.katsuura, 0.05)
+LUNACEK = Simple(_lunacek, 0.2)
+RASTRIGIN = Simple(basic.rastrigin, 0.0512)
+ROSENBROCK = Simple(basic.rosenbrock, 0.02048, offset=1.0)
+SCHAFFER_F6 = Simple(basic.schaffer_f6)
+SCHAFFER_F7 = Simple(basic.schaffer_f7)
+SCHWEFEL = Simple(basic.modified_schwefel, 10.0)
+WEIERSTRASS = Simple(basic.weierstrass, 0.005)
+ZAKHAROV = Simple(basic.zakharov)

@@ -1,0 +1,80 @@
+"""The suites by name, and `get_problem`."""
+
+import functools
+import importlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from sweep.errors import InputError, unknown
+from sweep.kernel.parameters import Range, truth, whole_number
+from sweep.problems.problem import Problem, Suite
+
+SUITES = ("bbob", "cec2005", "cec2011", "cec2014", "cec2017", "cec2022", "classic", "sade2009")
+STARTS = ("whole", "upper_half", "upper_quarter")
+
+
+def get_suite(name: str) -> Suite:
+    if name not in SUITES:
+        raise unknown("suite", name, SUITES)
+    suite: Suite = importlib.import_module(f"sweep.problems.{name}").SUITE
+    return suite
+
+
+def checked_function(name: str, function: object) -> int:
+    text = str(function).strip().lower().removeprefix("f")
+    valid = get_suite(name).functions
+    if not (text.isdecimal() and int(text) in valid):
+        shown = f"{valid[0]} to {valid[-1]}" if isinstance(valid, range) else ", ".join(map(str, valid))
+        raise InputError(f"unknown function {function!r} in {name}. Valid: {shown}")
+    return int(text)
+
+
+def dimension_of(name: str, function: int, dim: object) -> int:
+    """The size at which a function runs when `dim` is asked for."""
+    suite = get_suite(name)
+    asked = None if dim is None else whole_number("dim", dim, Range(1))
+    if sizes := suite.fixed_dims.get(function):
+        return asked if asked is not None and asked in sizes else sizes[-1]
+    if asked is None or asked not in suite.dims:
+        dims = suite.dims
+        shown = f"{dims[0]} to {dims[-1]}" if isinstance(dims, range) else ", ".join(map(str, dims))
+        raise InputError(f"{name} {'needs dim' if asked is None else f'has no dim={asked}'}. Valid: {shown}")
+    return asked
+
+
+def checked_options(name: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that differ from the suite's defaults. Every suite takes `start` and `noise`."""
+    suite = get_suite(name)
+    defaults = {"start": STARTS[0], "noise": True, **suite.options}
+    options = {}
+    for key, value in given.items():
+        if key not in defaults:
+            raise unknown("option", key, defaults, f"of {name}")
+        if key == "start" and value not in STARTS:
+            raise unknown("start", value, STARTS)
+        if key != "start":
+            value = truth(key, value) if isinstance(defaults[key], bool) else whole_number(key, value, Range(1, 10**6))
+        if value != defaults[key] and (key != "noise" or key in suite.options):
+            options[key] = value
+    return options
+
+
+def get_problem(suite: str, function: int, dim: int | None = None, **options: Any) -> Problem:
+    """A benchmark function by its source's number. A function of fixed size ignores `dim`.
+
+    Options: `noise=False` turns noise off; `start="upper_quarter"` or `"upper_half"` narrows the start range;
+    `shifted=True` moves the optima of `classic` off the centre; `instance` picks an instance of `bbob`.
+    """
+    name = str(suite).lower()
+    number = checked_function(name, function)
+    size, chosen = dimension_of(name, number, dim), checked_options(name, options)
+    start = chosen.pop("start", STARTS[0])
+    problem = get_suite(name).build(number, size, **{**get_suite(name).options, **chosen})
+    if start != STARTS[0]:
+        low, high = problem.start_bounds.T
+        share = 0.5 if start == "upper_half" else 0.25
+        problem.start_bounds = np.stack([high - share * (high - low), high], axis=1)
+    problem._rebuild = functools.partial(get_problem, name, number, size, **options)
+    return problem
