@@ -100,9 +100,10 @@ def _close_generation(pop: Population) -> None:
 
 
 @compiled
-def end_generation(pop: Population, diagnostics: tuple[float, ...] = (math.nan,)) -> None:
+def end_generation(pop: Population, diagnostics: tuple[float, ...] | None = None) -> None:
     """Let waiting winners in, and trace the generation. `diagnostics` are floats, in the order of their names."""
-    kept = pop.run.diagnostics
-    for k in range(min(len(diagnostics), kept.size)):
-        kept[k] = diagnostics[k]
+    if diagnostics is not None:
+        kept = pop.run.diagnostics
+        for k in range(min(len(diagnostics), kept.size)):
+            kept[k] = diagnostics[k]
     _close_generation(pop)

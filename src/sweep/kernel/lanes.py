@@ -188,9 +188,24 @@ def item(typing: Any, vector: Any, index: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address = _address(context, builder, signature, arguments)
-        return builder.load(builder.bitcast(address, ir.DoubleType().as_pointer()))
+        return builder.load(builder.bitcast(address, context.get_value_type(vector.dtype).as_pointer()))
 
-    return types.float64(vector, types.int64), generate
+    return vector.dtype(vector, types.int64), generate
+
+
+@intrinsic
+def gather(typing: Any, vector: Any, indices: Any, start: Any) -> Any:
+    """vector[indices[start : start + 8]], unchecked. Eight plain loads beat the gather instruction on many processors."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        values, places = (context.make_array(signature.args[k])(context, builder, arguments[k]).data for k in (0, 1))
+        lanes = DOUBLES(ir.Undefined)
+        for k in range(WIDTH):
+            place = builder.load(builder.gep(places, [builder.add(arguments[2], _INT64(k))], inbounds=True))
+            lanes = builder.insert_element(lanes, builder.load(builder.gep(values, [place], inbounds=True)), _INT32(k))
+        return lanes
+
+    return lanes_type(vector, indices, types.int64), generate
 
 
 def _folding(combine: Callable[..., Any]) -> Any:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from sweep.kernel.calls import Node, call_node
 from sweep.kernel.compiler import compiled, internal
-from sweep.kernel.lanes import WIDTH, floor, load, store, where
+from sweep.kernel.lanes import WIDTH, floor, gather, item, load, spread, store, where
 from sweep.kernel.linear import multiply
 from sweep.kernel.random import Stream, next_normal
 from sweep.kernel.structs import Indices, Matrix, Struct, Vector
@@ -48,6 +48,49 @@ def _rotated(x: Vector, node: _Affine, noise: Stream) -> float:
     return float(call_node(node.inner, node.z, noise))
 
 
+class _SparseRotation(_Affine):
+    """The rows, sorted by their pattern of zeros and cut into blocks of eight. A block keeps only the columns it uses."""
+
+    ends: Indices  # of each block's stretch of the next two
+    sources: Indices  # a column's number
+    entries: Vector  # its eight entries
+    sorted_z: Vector
+    places: Indices  # where each z_i lies in sorted_z
+
+
+@internal
+def _sparsely_rotated(x: Vector, node: _SparseRotation, noise: Stream) -> float:
+    """The bits of `_rotated`: the terms come in the same order, and those left out are zero."""
+    shift, moved, sorted_z, z = node.shift, node.moved, node.sorted_z, node.z
+    ends, sources, entries, places, offset = node.ends, node.sources, node.entries, node.places, node.offset
+    for j in range(0, moved.size, WIDTH):
+        store(moved, j, load(x, j) - load(shift, j))
+    k = 0
+    for block in range(ends.size):
+        sums, end = spread(0.0), item(ends, block)
+        while k < end:
+            sums += item(moved, item(sources, k)) * load(entries, WIDTH * k)
+            k += 1
+        store(sorted_z, WIDTH * block, sums)
+    for j in range(0, z.size, WIDTH):
+        store(z, j, gather(sorted_z, places, j) + load(offset, j))
+    return float(call_node(node.inner, z, noise))
+
+
+def _blocks_of(matrix: Matrix) -> dict[str, Any]:
+    size = len(matrix)
+    order = np.lexsort((matrix == 0).T)
+    blocks = np.vstack([matrix[order], np.zeros((-size % WIDTH, size))]).reshape(-1, WIDTH, size).transpose(0, 2, 1)
+    used = blocks.any(axis=2)
+    return {
+        "ends": used.sum(axis=1).cumsum(),
+        "sources": used.nonzero()[1],
+        "entries": blocks[used].ravel(),
+        "sorted_z": np.zeros(size),
+        "places": np.argsort(order),
+    }
+
+
 def affine(
     inner: Node, shift: ArrayLike, matrix: ArrayLike | None = None, scale: ArrayLike = 1.0, offset: ArrayLike = 0.0
 ) -> Node:
@@ -56,7 +99,12 @@ def affine(
     common = {"shift": shift, "offset": zeros + offset, "z": zeros}
     if matrix is None:
         return _Affine.around(inner, _shifted, scale=zeros + scale, **common)
-    return _Affine.around(inner, _rotated, columns=np.transpose(matrix) * np.asarray(scale), moved=zeros, **common)
+    columns = np.transpose(matrix) * np.asarray(scale)
+    blocks = _blocks_of(columns.T)
+    # The matrices of CEC2014 and later rotate small groups of coordinates, so up to nine entries in ten are zero.
+    if blocks["sources"].size + zeros.size < 0.8 * zeros.size * blocks["ends"].size:
+        return _SparseRotation.around(inner, _sparsely_rotated, moved=zeros, **blocks, **common)
+    return _Affine.around(inner, _rotated, columns=columns, moved=zeros, **common)
 
 
 class _Parts(Node):

@@ -1,0 +1,4 @@
+defaults: [ade, _self_]
+_about_: ADE without its individual level (its Table XII)
+
+individual_level: false

@@ -1,0 +1,4 @@
+defaults: [degl, _self_]
+_about_: DEGL with a weight that rises exponentially (its Table V)
+
+weight: exponential

@@ -1,0 +1,4 @@
+defaults: [degl, _self_]
+_about_: DEGL with the fixed weight 0.5 (its Table V)
+
+weight: fixed

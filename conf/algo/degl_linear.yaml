@@ -1,0 +1,4 @@
+defaults: [degl, _self_]
+_about_: DEGL with a weight that rises linearly (its Table V)
+
+weight: linear

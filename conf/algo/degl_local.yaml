@@ -1,0 +1,5 @@
+defaults: [degl, _self_]
+_about_: DEGL with the local mutant only (its Table V)
+
+weight: fixed
+w: 0.0

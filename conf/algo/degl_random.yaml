@@ -1,0 +1,4 @@
+defaults: [degl, _self_]
+_about_: DEGL with a random weight (its Table V)
+
+weight: random

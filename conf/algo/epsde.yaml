@@ -1,0 +1,7 @@
+_target_: sweep.algorithms.epsde.epsde
+_about_: EPSDE, an ensemble of strategies, F and CR
+_source_: Mallipeddi, Suganthan, Pan and Tasgetiren, Applied Soft Computing 11(2), 2011
+
+pop_size: 50
+released: false # true follows the authors' code where it differs from the paper
+repair: redraw # their code has none

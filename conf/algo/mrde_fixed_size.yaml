@@ -1,0 +1,4 @@
+defaults: [mrde, _self_]
+_about_: MRDE with a fixed size and fixed groups (its Table 7)
+
+adapt_size: false

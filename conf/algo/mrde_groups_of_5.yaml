@@ -1,0 +1,5 @@
+defaults: [mrde, _self_]
+_about_: MRDE with groups of five (its Table 8)
+
+group_size: 5
+groups: 12 if D <= 10 else 15

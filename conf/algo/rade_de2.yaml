@@ -1,0 +1,10 @@
+defaults: [de, _self_]
+_about_: DE2 of RADE's paper
+_source_: Zhou et al., Soft Computing, 2014, doi 10.1007/s00500-013-1195-3, section 5.2
+
+pop_size: 30
+strategy: rand/1/bin
+F: 0.6
+CR: 0.1
+strict: true
+updating: immediate

@@ -1,0 +1,13 @@
+_target_: sweep.algorithms.sade.sade
+_about_: SaDE, four strategies and their CR learned from successes
+_source_: Qin, Huang and Suganthan, IEEE Transactions on Evolutionary Computation 13(2), 2009
+
+pop_size: 50 # section V-B
+learning_period: 50 # section V-B
+F_mean: 0.5 # section IV-B, as are the next three
+F_deviation: 0.3
+CR_start: 0.5
+CR_deviation: 0.1
+epsilon: 0.01 # eq. 14
+repair: redraw
+updating: deferred

@@ -1,0 +1,66 @@
+"""CPSO-H: a swarm for each coordinate, alternating with an ordinary swarm (van den Bergh and Engelbrecht, 2004)."""
+
+from sweep.kernel import ops
+from sweep.kernel.compiler import compiled, inlined
+from sweep.kernel.linear import copy_row
+from sweep.kernel.memory import new_indices, new_matrix, new_vector
+from sweep.kernel.structs import Matrix
+
+
+@inlined
+def _move(swarm: ops.Population, velocity: Matrix, i: int, j: int, leader: float, inertia: float, c: float) -> None:
+    """A particle's position is `swarm.trial[i]`, and its personal best is `swarm.x[i]`."""
+    run, position = swarm.run, swarm.trial[i, j]
+    pull = c * ops.uniform(run) * (swarm.x[i, j] - position) + c * ops.uniform(run) * (leader - position)
+    width = run.upper[j] - run.lower[j]
+    velocity[i, j] = min(max(inertia * velocity[i, j] + pull, -width), width)
+    position += velocity[i, j]
+    swarm.trial[i, j] = min(max(position, run.lower[j]), run.upper[j]) if run.bounded else position
+
+
+@compiled
+def _start_swarm(run: ops.Run, size: int) -> tuple[ops.Population, Matrix]:
+    swarm = ops.start(run, size, ops.Updating.IMMEDIATE)
+    for i in range(size):
+        copy_row(swarm.trial[i], swarm.x[i])
+    return swarm, new_matrix(run, size, run.dim)
+
+
+@ops.algorithm(revision=1)
+def cpso_h(
+    run: ops.Run,
+    pop_size: ops.PopSize,
+    c: ops.NonNegative,
+    inertia_start: ops.Probability,
+    inertia_end: ops.Probability,
+) -> None:
+    whole, whole_velocity = _start_swarm(run, pop_size)
+    split, split_velocity = _start_swarm(run, pop_size)  # Column j is the swarm of coordinate j.
+    own_best, leaders = new_matrix(run, pop_size, run.dim), new_indices(run, run.dim)
+    context, context_f = new_vector(run, run.dim), split.f[split.best]
+    copy_row(context, split.x[split.best])
+    for j in range(run.dim):
+        leaders[j] = split.best
+        for i in range(pop_size):
+            own_best[i, j] = split.f[i]
+    while ops.running(run):
+        inertia = inertia_start + (inertia_end - inertia_start) * ops.progress(run)
+        for j in range(run.dim):
+            for i in range(pop_size):
+                kept, context[j] = context[j], split.trial[i, j]
+                value = ops.evaluate(run, context)
+                if value <= own_best[i, j]:
+                    own_best[i, j], split.x[i, j] = value, context[j]
+                if value < context_f:
+                    context_f, leaders[j] = value, i
+                else:
+                    context[j] = kept
+                _move(split, split_velocity, i, j, context[j], inertia, c)
+        copy_row(whole.trial[ops.pick(run, pop_size, (whole.best,))], context)
+        for i in range(pop_size):
+            ops.compete(whole, i)
+            for j in range(run.dim):
+                _move(whole, whole_velocity, i, j, whole.x[whole.best, j], inertia, c)
+        for j in range(run.dim):
+            split.trial[ops.pick(run, pop_size, (leaders[j],)), j] = whole.x[whole.best, j]
+        ops.end_generation(whole)

@@ -1,0 +1,95 @@
+"""EPSDE: each member holds a strategy, an F and a CR from three pools (Mallipeddi et al., 2011).
+
+The authors' released code differs from the paper throughout; `released` follows the code.
+"""
+
+from typing import Annotated
+
+from sweep.kernel import ops
+from sweep.kernel.compiler import compiled, inlined
+from sweep.kernel.memory import new_indices
+from sweep.kernel.structs import Indices
+
+BEST_2, RAND_1, TO_RAND_1 = range(3)
+_SETTINGS = 3 * 6 * 9
+_WINDOW = 11
+
+
+@inlined
+def decode(setting: int) -> tuple[int, float, float]:
+    return setting // 54, (4 + setting // 9 % 6) / 10, (1 + setting % 9) / 10
+
+
+@inlined
+def _from_list(run: ops.Run, tally: Indices, listed: int) -> int:
+    """A uniform pick from the list of successes, which is kept as a count for each setting so that it cannot grow."""
+    setting, place = 0, ops.integer(run, listed)
+    while place >= tally[setting]:
+        place -= tally[setting]
+        setting += 1
+    return setting
+
+
+@inlined
+def _trial_as_printed(pop: ops.Population, i: int, setting: int) -> None:
+    strategy, F, CR = decode(setting)
+    if strategy == TO_RAND_1:
+        ops.current_to_rand_1(pop, i, ops.uniform(pop.run), F)
+        return
+    if strategy == BEST_2:
+        ops.best_2(pop, i, pop.best, F)
+    else:
+        ops.rand_1(pop, i, F)
+    ops.binomial(pop, i, CR)
+
+
+@compiled
+def _trial_as_released(pop: ops.Population, i: int, setting: int) -> None:
+    """F and K vary by coordinate, donors may include the target, and the best point is always the latest."""
+    run, x, u = pop.run, pop.x, pop.trial[i]
+    strategy, F, CR = decode(setting)
+    a, b, c, d = ops.four_others(pop, -1)
+    for j in range(run.dim):
+        if strategy == TO_RAND_1:
+            u[j] = x[i, j] + ops.uniform(run) * (x[c, j] - x[i, j]) + ops.normal(run, F, 0.001) * (x[a, j] - x[b, j])
+        elif strategy == BEST_2:
+            u[j] = run.best_x[j] + ops.normal(run, F, 0.001) * (x[a, j] - x[b, j] + x[c, j] - x[d, j])
+        else:
+            u[j] = x[c, j] + ops.normal(run, F, 0.001) * (x[a, j] - x[b, j])
+    if strategy != TO_RAND_1:
+        spare = ops.integer(run, run.dim)
+        spare_value = u[spare]
+        if ops.binomial(pop, i, CR, forced=False) == 0:
+            u[spare] = spare_value
+
+
+@ops.algorithm(revision=1)
+def epsde(run: ops.Run, pop_size: Annotated[int, ops.Range(5, 100_000)], released: bool, repair: ops.Repair) -> None:
+    pop = ops.start(run, pop_size, ops.Updating.DEFERRED)
+    settings, reused = new_indices(run, pop_size), new_indices(run, pop_size)
+    tally, listed = new_indices(run, _SETTINGS), 0
+    failures, reuse_rate = ops.filled(run, _WINDOW, 0.0), 0.5
+    while ops.running(run):
+        for i in range(pop_size):
+            if released or not pop.won[i]:
+                reused[i] = listed > 0 and ops.uniform(run) < reuse_rate
+                settings[i] = _from_list(run, tally, listed) if reused[i] else ops.integer(run, _SETTINGS)
+            if released:
+                _trial_as_released(pop, i, settings[i])
+            else:
+                _trial_as_printed(pop, i, settings[i])
+            ops.repair(pop, i, repair)
+            ops.compete(pop, i, released)
+        for i in range(pop_size):
+            if pop.won[i]:
+                if released and reused[i]:
+                    tally[_from_list(run, tally, listed)] -= 1
+                    listed -= 1
+                tally[settings[i]] += 1
+                listed += 1
+        if released:
+            failures[run.generation % _WINDOW] = 1 - ops.successes(pop) / pop_size
+            reuse_rate = 0.0
+            for share in failures:
+                reuse_rate += share / min(run.generation + 1, _WINDOW)
+        ops.end_generation(pop)

@@ -1,0 +1,57 @@
+"""jSO: L-SHADE with a weighted pull and limits on F and CR that relax over the run (Brest et al., 2017)."""
+
+from typing import Annotated
+
+from sweep.algorithms.success_history import centres, new_history, reduce_population, write
+from sweep.kernel import ops
+from sweep.kernel.compiler import inlined
+from sweep.kernel.parameters import ArchiveRate
+
+
+@inlined
+def limits(t: float) -> tuple[float, float, float]:
+    """The lowest CR, the highest F, and F_w / F, when a share t of the budget is spent."""
+    return (
+        0.7 if t < 0.25 else 0.6 if t < 0.5 else 0.0,
+        0.7 if t < 0.6 else 1.0,
+        0.7 if t < 0.2 else 0.8 if t < 0.4 else 1.2,
+    )
+
+
+@ops.algorithm(revision=1, diagnostics=("M_F", "M_CR", "population_size"))
+def jso(
+    run: ops.Run,
+    pop_size: ops.PopSize,
+    final_pop_size: ops.PopSize,
+    memory_size: Annotated[int, ops.Range(2, 1000)],
+    F_start: ops.Probability,
+    CR_start: ops.Probability,
+    p_max: ops.Probability,
+    archive_rate: ArchiveRate,
+    repair: ops.Repair,
+) -> None:
+    pop = ops.start(run, pop_size, ops.Updating.DEFERRED, archive=int(archive_rate * pop_size + 0.5))
+    history, p = new_history(pop, memory_size, F_start, CR_start), p_max
+    while ops.running(run):
+        t, size = ops.progress(run), pop.size
+        lowest_CR, highest_F, pull = limits(t)
+        history.M_F[memory_size - 1] = history.M_CR[memory_size - 1] = 0.9  # whatever was written there
+        ops.rank(pop)
+        for i in range(size):
+            slot = ops.integer(run, memory_size)
+            F = history.F[i] = min(ops.draw_F(run, history.M_F[slot]), highest_F)
+            CR = history.CR[i] = max(ops.draw_CR(run, history.M_CR[slot]), lowest_CR)
+            pbest = ops.one_of_best(pop, p)
+            while t < 0.5 and pbest == i:
+                pbest = ops.one_of_best(pop, p)
+            ops.current_to_pbest_1(pop, i, pbest, pull * F, F)
+            ops.binomial(pop, i, CR)
+            ops.repair(pop, i, repair)
+            ops.compete(pop, i)
+        if ops.successes(pop):
+            F = 0.5 * (history.M_F[history.slot] + ops.lehmer_mean(pop, history.F, True))
+            write(history, F, 0.5 * (history.M_CR[history.slot] + ops.lehmer_mean(pop, history.CR, True)))
+        reduce_population(pop, final_pop_size, archive_rate)
+        if pop.size < size:
+            p = p_max * (1 - 0.5 * ops.progress(run))
+        ops.end_generation(pop, (*centres(history), float(pop.size)))

@@ -1,0 +1,146 @@
+"""MRDE: small groups in which each member's rank picks its strategy, and a population that shrinks and grows
+(Gui et al., 2019)."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from sweep.kernel import ops
+from sweep.kernel.compiler import compiled, inlined
+from sweep.kernel.memory import new_indices
+from sweep.kernel.population import copy_member, new_population
+from sweep.kernel.structs import Indices
+
+
+@compiled
+def regroup(pop: ops.Population, members: Indices) -> None:
+    """Group k is the k-th stretch of `members`."""
+    for i in range(pop.size):
+        members[i] = i
+    ops.shuffle(pop.run, members[: pop.size])
+
+
+@inlined
+def best_and_worst(pop: ops.Population, group: Indices) -> tuple[int, int]:
+    """Two different members, also when all are equal."""
+    best = worst = group[0]
+    for k in range(1, group.size):
+        i = group[k]
+        best = i if pop.f[i] < pop.f[best] else best
+        worst = i if pop.f[i] >= pop.f[worst] else worst
+    return best, worst
+
+
+@compiled
+def update_elites(elites: ops.Population, pop: ops.Population) -> None:
+    """Algorithm 1: the best member replaces the worse of two random elites."""
+    a, b = ops.two_others(elites, -1)
+    copy_member(elites, b if elites.f[a] < elites.f[b] else a, pop, pop.best)
+
+
+@compiled
+def breed(pop: ops.Population, i: int, elites: ops.Population, p_c: float, p_m: float) -> None:
+    """Algorithm 2, which draws two elites anew for each coordinate."""
+    run = pop.run
+    ops.random_trial(pop, i)
+    for j in range(run.dim):
+        if ops.uniform(run) >= p_m:
+            a, b = ops.integer(run, elites.size), ops.integer(run, elites.size)
+            pop.trial[i, j] = elites.x[a if ops.uniform(run) < p_c else b, j]
+
+
+@compiled
+def shrink(pop: ops.Population, group_size: int) -> bool:
+    """Algorithm 3, lines 1 to 5. The floor of a third is tested first, so the size can end below it, as in Figure 2."""
+    smaller = pop.size - 2 * group_size
+    if 3 * pop.size <= pop.capacity or smaller < 4:
+        return False
+    ops.keep_best(pop, smaller)
+    return True
+
+
+@compiled
+def grow(pop: ops.Population, elites: ops.Population, group_size: int, p_c: float, p_m: float) -> None:
+    """Algorithm 3, lines 8 to 13: a further group, or at full size one in place of the worst members."""
+    ops.keep_best(pop, pop.capacity - group_size)
+    for i in range(group_size):
+        breed(pop, i, elites, p_c, p_m)
+        ops.evaluate_trial(pop, i)
+        ops.add_member(pop, i)
+
+
+def _check(p: Mapping[str, Any]) -> str | None:
+    return "groups × group_size must be at most 100000" if p["groups"] * p["group_size"] > 100_000 else None
+
+
+@ops.algorithm(revision=1, diagnostics=("population_size",), check=_check)
+def mrde(
+    run: ops.Run,
+    group_size: Annotated[int, ops.Range(3)],
+    groups: Annotated[int, ops.Range(2)],
+    F_1: ops.Scale,
+    CR_1: ops.Probability,
+    F_2: ops.Scale,
+    CR_2: ops.Probability,
+    F_3: ops.Scale,
+    CR_3: ops.Probability,
+    inferior_setting: Annotated[int, ops.Range(2, 3)],
+    random_pull: bool,
+    random_roles: bool,
+    adapt_size: bool,
+    max_improvements: ops.Count,
+    max_stagnation: ops.Count,
+    p_c: ops.Probability,
+    p_m: ops.Probability,
+    repair: ops.Repair,
+    updating: ops.Updating,
+    X: int = 0,
+) -> None:
+    pop = ops.start(run, groups * group_size, updating)
+    members, elites = new_indices(run, pop.size), new_population(run, groups, 0)
+    regroup(pop, members)
+    elites.size = groups
+    for k in range(groups):
+        copy_member(elites, k, pop, best_and_worst(pop, members[k * group_size : (k + 1) * group_size])[0])
+    improvements = stagnation = 0
+    while ops.running(run):  # Algorithm 4
+        if run.generation > 0:
+            update_elites(elites, pop)
+        best_before = pop.f[pop.best]
+        for first in range(0, pop.size, group_size):
+            group = members[first : first + group_size]
+            lbest, worst = best_and_worst(pop, group)
+            elite, inferior = lbest, worst
+            if random_roles:
+                a = ops.integer(run, group_size)
+                elite, inferior = group[a], group[ops.pick(run, group_size, (a,))]
+            for i in group:
+                setting = 1 if i == elite else inferior_setting if i == inferior else 5 - inferior_setting
+                if setting == 3:
+                    ops.rand_1(pop, i, ops.uniform(run) if X & 1 else F_3)
+                    CR = CR_3
+                else:
+                    guide, F, CR = (pop.best, F_1, CR_1) if setting == 1 else (lbest, F_2, CR_2)
+                    K = (
+                        ops.uniform(run)
+                        if random_pull and not (X & 4 and setting == 1) and not (X & 8 and setting == 2)
+                        else F
+                    )
+                    if X & 2:
+                        ops.mutate(pop, i, i, K, guide, i)
+                        ops.add_difference(pop, i, F, ops.integer(run, pop.size), ops.integer(run, pop.size))
+                    else:
+                        ops.current_to_best_1(pop, i, guide, K, F)
+                ops.binomial(pop, i, CR)  # eq. 1
+                ops.repair(pop, i, repair)  # eq. 2
+                ops.compete(pop, i)  # eq. 3
+        ops.settle(pop)
+        improved = pop.f[pop.best] < best_before
+        improvements, stagnation = (improvements + 1, 0) if improved else (0, stagnation + 1)
+        if adapt_size and improvements >= max_improvements and shrink(pop, group_size):
+            improvements = 0
+            regroup(pop, members)
+        elif adapt_size and stagnation >= max_stagnation and ops.running(run):
+            grow(pop, elites, group_size, p_c, p_m)
+            stagnation = 0
+            regroup(pop, members)
+        ops.end_generation(pop, (float(pop.size),))

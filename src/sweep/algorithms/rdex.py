@@ -1,0 +1,105 @@
+"""RDEx, the winner of CEC2025 (Tao et al.): L-SRTDE with Cauchy noise on inherited coordinates and, late in the run,
+a second mutation whose three donors are ordered by value."""
+
+import math
+
+from sweep.algorithms import lsrtde
+from sweep.algorithms.success_history import History, new_history, write
+from sweep.kernel import ops
+from sweep.kernel.compiler import inlined
+from sweep.kernel.linear import step
+
+
+@inlined
+def linear_rank(run: ops.Run, n: int, among: int) -> int:
+    """A rank k below `among`, with weight n - k."""
+    area = ops.uniform(run) * among * (n + 0.5 - 0.5 * among)
+    return min(int(n + 0.5 - math.sqrt((n + 0.5) ** 2 - 2 * area)), among - 1)
+
+
+@inlined
+def _ordered_mutation(newest: ops.Population, top: ops.Population, a: int, F: float) -> None:
+    """v = W_a + F (best - W_a) + F (middle - worst)."""
+    run, n = newest.run, newest.size
+    elite = max(2, int(0.17 * n * (1 - 0.5 * ops.progress(run))))
+    b = a
+    while b == a:
+        b = top.order[linear_rank(run, n, elite)]
+    r1 = r2 = b
+    while r1 == b:
+        r1 = newest.order[linear_rank(run, n, n)]
+    while r2 in (b, r1):
+        r2 = top.order[linear_rank(run, n, n)]
+    best, middle, worst = (top.f[b], top.x[b]), (newest.f[r1], newest.x[r1]), (top.f[r2], top.x[r2])
+    if middle[0] < best[0]:
+        best, middle = middle, best
+    if worst[0] < middle[0]:
+        middle, worst = worst, middle
+    if middle[0] < best[0]:
+        best, middle = middle, best
+    v = newest.trial[a]
+    step(v, newest.x[a], F, best[1], newest.x[a])
+    step(v, v, F, middle[1], worst[1])
+
+
+@inlined
+def _ordered_rates(run: ops.Run, history: History) -> tuple[float, float]:
+    slot = ops.integer(run, history.M_F.size + 1)
+    centres = (history.M_F[slot], history.M_CR[slot]) if slot < history.M_F.size else (0.9, 0.9)
+    return ops.draw_F(run, centres[0]), ops.draw_CR(run, centres[1])
+
+
+@inlined
+def _perturb_inherited(newest: ops.Population, a: int) -> None:
+    u, x = newest.trial[a], newest.x[a]
+    for j in range(u.size):
+        if u[j] == x[j]:
+            u[j] = ops.cauchy(newest.run, x[j], 0.1)
+
+
+@ops.algorithm(revision=1, diagnostics=("success_rate", "ordered_rate", "population_size"))
+def rdex(
+    run: ops.Run,
+    pop_size: ops.PopSize,
+    final_pop_size: ops.PopSize,
+    memory_size: ops.Count,
+    ordered_from: ops.Probability,
+    ordered_rate: ops.Probability,
+    perturbation_rate: ops.Probability,
+    repair: ops.Repair,
+    perturbation_repair: ops.Repair,
+) -> None:
+    newest, top = lsrtde.start_both(run, pop_size)
+    history, success_rate, position, rate = new_history(newest, memory_size, 1.0, 1.0), 0.5, 0, ordered_rate
+    while ops.running(run):
+        n = newest.size
+        centre, elite = lsrtde.F_centre(success_rate), lsrtde.elite_size(n, success_rate)
+        ordered_gain = plain_gain = 0.0
+        ops.rank(newest)
+        ops.rank(top)
+        for k in range(n):
+            a = ops.integer(run, n)
+            ordered = ops.progress(run) >= ordered_from and ops.uniform(run) < rate
+            if ordered:
+                F, CR = _ordered_rates(run, history)
+                _ordered_mutation(newest, top, a, F)
+            else:
+                F, CR = lsrtde.draw_rates(run, history, centre)
+                lsrtde.mutate(newest, top, a, elite, F)
+            kept = ops.binomial(newest, a, CR)
+            history.F[k], history.CR[k] = F, kept / run.dim
+            ops.repair(newest, a, repair)
+            if kept < run.dim and ops.uniform(run) < perturbation_rate:
+                _perturb_inherited(newest, a)
+                ops.repair(newest, a, perturbation_repair)
+            position = lsrtde.try_trial(newest, top, a, k, position)
+            ordered_gain += newest.gain[k] if ordered else 0.0
+            plain_gain += 0.0 if ordered else newest.gain[k]
+        rate = ordered_gain / (ordered_gain + plain_gain) if ordered_gain > 0 and plain_gain > 0 else ordered_rate
+        success_rate = (top.size - n) / n
+        if success_rate > 0:
+            F = ops.lehmer_mean(newest, history.F, True)
+            write(history, F if F > 0 else 1.0, lsrtde.learned_CR(history, newest))
+        lsrtde.shrink_both(newest, top, final_pop_size)
+        position %= newest.size
+        ops.end_generation(top, (success_rate, rate, float(top.size)))

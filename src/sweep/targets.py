@@ -1,0 +1,127 @@
+"""Finds what a config's `_target_` names. A user's code is held as a snapshot, which can travel to any worker."""
+
+import contextlib
+import functools
+import hashlib
+import importlib
+import importlib.util
+import sys
+import tempfile
+import traceback
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from sweep.errors import InputError
+from sweep.kernel.definition import Algorithm
+from sweep.kernel.sources import import_root, source_files
+
+_LARGEST_SNAPSHOT = 100 * 2**20
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str  # module.function
+    digest: str = ""  # of the user's files; empty for our own code
+    root: str = ""
+    files: dict[str, bytes] = field(default_factory=dict, compare=False, repr=False)  # the module's own comes first
+
+    def load(self) -> Any:
+        module_name, _, attribute = self.name.rpartition(".")
+        module = _import_snapshot(self) if self.digest else importlib.import_module(module_name)
+        if not hasattr(module, attribute):
+            raise InputError(f"_target_: {module.__file__} has no {attribute!r}")
+        return getattr(module, attribute)
+
+    def algorithm(self) -> Algorithm:
+        found = self.load()
+        if not isinstance(found, Algorithm) and not callable(found):
+            raise InputError(f"_target_: {self.name} is not a function")
+        return found if isinstance(found, Algorithm) else Algorithm(found)
+
+
+def find_target(config: dict[str, Any], file: Path) -> Target:
+    """The module may lie beside the YAML file, in the config folder, beside that, in the working folder, or be installed."""
+    name, data = config.get("_target_"), config.get("_files_") or []
+    if not isinstance(name, str) or not all(part.isidentifier() for part in name.split(".")) or "." not in name:
+        raise InputError(f"the key _target_ must name a function as module.function, not {name!r}")
+    if name.startswith("sweep."):
+        return Target(name)
+    module = _find_module(name.rpartition(".")[0], [*file.parents[:3], Path.cwd()])
+    root = import_root(module)
+    try:
+        paths = [
+            *source_files(module),
+            *(module.parent / str(extra) for extra in ([data] if isinstance(data, str) else data)),
+        ]
+        files = {path.resolve().relative_to(root).as_posix(): path.read_bytes() for path in paths}
+    except SyntaxError as error:
+        raise InputError(f"{error.filename}, line {error.lineno}: {error.msg}") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"_files_ must name files in or below {root}: {error}") from None
+    if sum(map(len, files.values())) > _LARGEST_SNAPSHOT:
+        raise InputError(
+            "the module and its _files_ exceed 100 MB; put large data on the nodes and open it by its full path"
+        )
+    return Target(name, _digest(files), str(root), files)
+
+
+def _digest(files: dict[str, bytes]) -> str:
+    contents = (content.replace(b"\r\n", b"\n") if name.endswith(".py") else content for name, content in files.items())
+    return hashlib.sha256(b"".join(hashlib.sha256(content).digest() for content in contents)).hexdigest()[:16]
+
+
+def _find_module(name: str, folders: Sequence[Path]) -> Path:
+    for folder in [*folders, *map(Path, sys.path)]:
+        path = folder.joinpath(*name.split("."))
+        for file in (path.with_suffix(".py"), path / "__init__.py"):
+            if file.is_file():
+                return file.resolve()
+    with contextlib.suppress(ImportError, ValueError):  # such as an editable install
+        if (spec := importlib.util.find_spec(name)) and spec.origin and spec.origin.endswith(".py"):
+            return Path(spec.origin).resolve()
+    raise InputError(f"_target_: there is no {name.replace('.', '/')}.py in {folders[1]} or in the working folder")
+
+
+def _folder_holding(target: Target) -> Path:
+    """The user's own folder while it still matches the snapshot, so that tracebacks point there; else a copy."""
+    root = Path(target.root)
+    with contextlib.suppress(OSError):
+        if _digest({name: (root / name).read_bytes() for name in target.files}) == target.digest:
+            return root
+    copy = tempfile.TemporaryDirectory(prefix="sweep-code-")
+    _copies.append(copy)
+    for name, content in target.files.items():
+        Path(copy.name, name).parent.mkdir(parents=True, exist_ok=True)
+        Path(copy.name, name).write_bytes(content)
+    return Path(copy.name)
+
+
+_copies: list[object] = []  # removed when the process ends
+
+
+@functools.cache
+def _import_snapshot(target: Target) -> ModuleType:
+    root = _folder_holding(target)
+    sources = [name for name in target.files if name.endswith(".py")]
+    names = [name.removesuffix(".py").removesuffix("/__init__").replace("/", ".") for name in sources]
+    for name, source in zip(names, sources, strict=True):
+        # Neither an earlier import nor stale bytecode may stand in for the code that was hashed.
+        if name not in sys.stdlib_module_names:
+            sys.modules.pop(name, None)
+        with contextlib.suppress(OSError):
+            Path(importlib.util.cache_from_source(str(root / source))).unlink()
+    if names[0] in sys.stdlib_module_names:
+        raise InputError(f"{root / sources[0]} has the name of one of Python's own modules; rename it")
+    sys.path.insert(0, str(root))
+    importlib.invalidate_caches()
+    try:
+        return importlib.import_module(names[0])
+    except Exception as error:
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename.startswith(str(root))]
+        where = f"{frames[-1].filename}, line {frames[-1].lineno}" if frames else root / sources[0]
+        raise InputError(f"{where}: {type(error).__name__}: {error}") from error
+    finally:
+        sys.path.append(sys.path.pop(sys.path.index(str(root))))  # still there for imports inside functions
