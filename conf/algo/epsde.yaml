@@ -4,4 +4,5 @@ _source_: Mallipeddi, Suganthan, Pan and Tasgetiren, Applied Soft Computing 11(2
 
 pop_size: 50
 released: false # true follows the authors' code where it differs from the paper
+mrde_settings: false # true: the pool is MRDE's three settings (that paper's Table 9)
 repair: redraw # their code has none

@@ -12,6 +12,7 @@ F_3: 1.0 # Setting 3: rand/1
 CR_3: 0.9
 inferior_setting: 2 # 2 as in Algorithm 4, which fits the tables better; 3 as in section 3.2
 random_pull: false # true: a uniform factor in place of F on the pull toward best and lbest
+with_replacement: false # true: r1 and r2 of Settings 1 and 2 may be any members, even the same
 random_roles: false
 adapt_size: true
 max_improvements: 2 # section 4.1

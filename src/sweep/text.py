@@ -1,6 +1,9 @@
-"""Text files as editors and spreadsheets save them."""
+"""Text as people save it, and as they should read it."""
 
 import codecs
+import hashlib
+import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from sweep.errors import InputError
@@ -27,3 +30,36 @@ def read_text(file: Path) -> str:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(f"{file}, line {line}: this is not UTF-8 text; save the file as UTF-8") from None
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def without_credentials(text: str) -> str:
+    """Hide the user, password and query of every address in a text."""
+    text = re.sub(r"(://)[^\s]*@", r"\1***@", text)
+    return re.sub(r"(://[^\s?]*\?)[^\s'\"]+", r"\1***", text)
+
+
+def file_name(label: str) -> str:
+    """A label as part of a file's name. Where characters must go, a hash keeps two labels apart."""
+    plain = re.sub(r"[^a-z0-9_-]+", "-", label.lower()).strip("-")[:60]
+    return plain if plain == label else f"{plain}-{hashlib.sha256(label.encode()).hexdigest()[:6]}".lstrip("-")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+
+
+def listed(names: Sequence[str]) -> str:
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def spreadsheet_safe(text: object) -> object:
+    """An apostrophe keeps a spreadsheet from running a label as a formula."""
+    if not isinstance(text, str) or text[:1] not in tuple("=+-@\t\r") or re.fullmatch(r"[-+][\d.eE+-]*", text):
+        return text
+    return f"'{text}"

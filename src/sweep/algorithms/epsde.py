@@ -63,8 +63,28 @@ def _trial_as_released(pop: ops.Population, i: int, setting: int) -> None:
             u[spare] = spare_value
 
 
+@inlined
+def _trial_as_in_mrde(pop: ops.Population, i: int, setting: int) -> None:
+    """The pool of MRDE's Table 9: that paper's three settings, with the best of three random members as lbest."""
+    if setting % 3 == 0:
+        ops.current_to_best_1(pop, i, pop.best, 0.6, 0.6)
+    elif setting % 3 == 1:
+        a, b, c = ops.three_others(pop, -1)
+        lbest = a if pop.f[a] <= min(pop.f[b], pop.f[c]) else b if pop.f[b] <= pop.f[c] else c
+        ops.current_to_best_1(pop, i, lbest, 0.8, 0.8)
+    else:
+        ops.rand_1(pop, i, 1.0)
+    ops.binomial(pop, i, (0.1, 0.5, 0.9)[setting % 3])
+
+
 @ops.algorithm(revision=1)
-def epsde(run: ops.Run, pop_size: Annotated[int, ops.Range(5, 100_000)], released: bool, repair: ops.Repair) -> None:
+def epsde(
+    run: ops.Run,
+    pop_size: Annotated[int, ops.Range(5, 100_000)],
+    released: bool,
+    mrde_settings: bool,
+    repair: ops.Repair,
+) -> None:
     pop = ops.start(run, pop_size, ops.Updating.DEFERRED)
     settings, reused = new_indices(run, pop_size), new_indices(run, pop_size)
     tally, listed = new_indices(run, _SETTINGS), 0
@@ -74,7 +94,9 @@ def epsde(run: ops.Run, pop_size: Annotated[int, ops.Range(5, 100_000)], release
             if released or not pop.won[i]:
                 reused[i] = listed > 0 and ops.uniform(run) < reuse_rate
                 settings[i] = _from_list(run, tally, listed) if reused[i] else ops.integer(run, _SETTINGS)
-            if released:
+            if mrde_settings:
+                _trial_as_in_mrde(pop, i, settings[i])
+            elif released:
                 _trial_as_released(pop, i, settings[i])
             else:
                 _trial_as_printed(pop, i, settings[i])

@@ -68,6 +68,15 @@ def grow(pop: ops.Population, elites: ops.Population, group_size: int, p_c: floa
         ops.add_member(pop, i)
 
 
+@inlined
+def _pull(pop: ops.Population, i: int, guide: int, K: float, F: float, with_replacement: bool) -> None:
+    if with_replacement:  # The difference can then be zero, which leaves a step straight toward the guide.
+        ops.mutate(pop, i, i, K, guide, i)
+        ops.add_difference(pop, i, F, ops.integer(pop.run, pop.size), ops.integer(pop.run, pop.size))
+    else:
+        ops.current_to_best_1(pop, i, guide, K, F)
+
+
 def _check(p: Mapping[str, Any]) -> str | None:
     return "groups × group_size must be at most 100000" if p["groups"] * p["group_size"] > 100_000 else None
 
@@ -85,6 +94,7 @@ def mrde(
     CR_3: ops.Probability,
     inferior_setting: Annotated[int, ops.Range(2, 3)],
     random_pull: bool,
+    with_replacement: bool,
     random_roles: bool,
     adapt_size: bool,
     max_improvements: ops.Count,
@@ -93,7 +103,6 @@ def mrde(
     p_m: ops.Probability,
     repair: ops.Repair,
     updating: ops.Updating,
-    X: int = 0,
 ) -> None:
     pop = ops.start(run, groups * group_size, updating)
     members, elites = new_indices(run, pop.size), new_population(run, groups, 0)
@@ -116,20 +125,11 @@ def mrde(
             for i in group:
                 setting = 1 if i == elite else inferior_setting if i == inferior else 5 - inferior_setting
                 if setting == 3:
-                    ops.rand_1(pop, i, ops.uniform(run) if X & 1 else F_3)
+                    ops.rand_1(pop, i, F_3)
                     CR = CR_3
                 else:
                     guide, F, CR = (pop.best, F_1, CR_1) if setting == 1 else (lbest, F_2, CR_2)
-                    K = (
-                        ops.uniform(run)
-                        if random_pull and not (X & 4 and setting == 1) and not (X & 8 and setting == 2)
-                        else F
-                    )
-                    if X & 2:
-                        ops.mutate(pop, i, i, K, guide, i)
-                        ops.add_difference(pop, i, F, ops.integer(run, pop.size), ops.integer(run, pop.size))
-                    else:
-                        ops.current_to_best_1(pop, i, guide, K, F)
+                    _pull(pop, i, guide, ops.uniform(run) if random_pull else F, F, with_replacement)
                 ops.binomial(pop, i, CR)  # eq. 1
                 ops.repair(pop, i, repair)  # eq. 2
                 ops.compete(pop, i)  # eq. 3

@@ -35,7 +35,7 @@ class ContentCache(NullCache):  # type: ignore[misc]
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
         try:
-            stored = self._file(signature, context.codegen()).read_bytes()
+            stored = self.file(signature, context.codegen()).read_bytes()
         except OSError:
             return None
         checksum, payload = stored[:32], stored[32:]
@@ -47,7 +47,7 @@ class ContentCache(NullCache):  # type: ignore[misc]
         if result.lifted or result.library.has_dynamic_globals:
             return
         payload = serialize.dumps(result._reduce())
-        file = self._file(signature, result.codegen)
+        file = self.file(signature, result.codegen)
         partial = file.with_suffix(f".{uuid.uuid4().hex}")
         try:
             file.parent.mkdir(parents=True, exist_ok=True)
@@ -57,11 +57,16 @@ class ContentCache(NullCache):  # type: ignore[misc]
             with contextlib.suppress(OSError):
                 partial.unlink()
 
-    def _file(self, signature: Any, codegen: Any) -> Path:
+    def file(self, signature: Any, codegen: Any) -> Path:
         arguments = [str(argument) for argument in getattr(signature, "args", signature)]
         key = repr((self._identity, arguments, codegen.magic_tuple(), numba.config.BOUNDSCHECK))
         name = f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}.bin"
         return cache_folder() / "compiled" / kernel_hash() / name
+
+
+def is_cached(dispatcher: Any, signature: Any) -> bool:
+    cache = dispatcher._cache
+    return isinstance(cache, ContentCache) and os.access(cache.file(signature, dispatcher.targetctx.codegen()), os.R_OK)
 
 
 @functools.cache

@@ -7,6 +7,7 @@ from typing import Any, overload
 import numba
 
 from sweep.errors import InputError, unknown
+from sweep.kernel.cache import is_cached
 from sweep.kernel.compiler import jit
 from sweep.kernel.generations import TRACE_COLUMNS
 from sweep.kernel.parameters import Parameter
@@ -54,11 +55,22 @@ class Algorithm:
 
     def prepare(self, resolved: Mapping[str, Any]) -> Callable[[Run], None]:
         """Compile, or load from the cache, and bind the parameters."""
-        arguments = [parameter.argument(resolved[name]) for name, parameter in self.parameters.items()]
+        arguments = self._arguments(resolved)
         if self.compiled is None:
             return lambda run: self.function(run, *arguments)
-        entry = self.compiled.compile((Run._numba_type_, *map(numba.typeof, arguments)))
+        entry = self.compiled.compile(_signature(arguments))
         return lambda run: entry(run, *arguments)
+
+    def must_compile(self, resolved: Mapping[str, Any]) -> bool:
+        """Whether `prepare` will take seconds on this machine."""
+        return self.compiled is not None and not is_cached(self.compiled, _signature(self._arguments(resolved)))
+
+    def _arguments(self, resolved: Mapping[str, Any]) -> list[Any]:
+        return [parameter.argument(resolved[name]) for name, parameter in self.parameters.items()]
+
+
+def _signature(arguments: Sequence[Any]) -> tuple[Any, ...]:
+    return Run._numba_type_, *map(numba.typeof, arguments)
 
 
 @overload

@@ -1,0 +1,22 @@
+defaults:
+  - algo: lshade
+  - problem: cec2017
+  - _self_
+  - experiment: null
+
+dim: 10 # a function of fixed size ignores it
+runs: 25 # seeds for each algorithm, function and dimension
+seed: 1 # the first seed
+budget: null # evaluations a run, a number or a formula such as 5000*D; null takes the suite's
+trace: thinned # thinned keeps about 200 generations a run, and full all
+time_limit: null # seconds after which a run counts as failed
+name: sweep # the experiment, here and in MLflow
+store: mlruns # the folder for results
+report: true # false skips the HTML report at the end
+executor: ray # ray, or local to run in this one process
+workers: null # runs at a time; null takes all cores
+tracking:
+  uri: null # an MLflow server; null is the store's own database
+  per_seed: false # true adds a child run for each seed
+ray:
+  address: null # a running cluster, such as auto or host:6379; null starts a local Ray

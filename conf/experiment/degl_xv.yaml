@@ -1,0 +1,17 @@
+# @package _global_
+_about_: DEGL on the FM sound problem
+paper: {test: paired-t, control: degl}
+
+name: degl_xv
+runs: 50
+budget: 100000
+competitors:
+  DE/rand/1/bin: algo=de algo.pop_size=10*D algo.strategy=rand/1/bin algo.F=0.8 algo.CR=0.9
+  DE/target-to-best/1/bin: algo=de algo.pop_size=10*D algo.strategy=current-to-best/1/bin algo.F=0.8 algo.CR=0.9
+  DE/rand/1/either-or: algo=either_or
+  SADE: algo=sade algo.pop_size=10*D
+  NSDE: algo=nsde algo.pop_size=10*D
+  DEGL/SAW: algo=degl
+  DEGL/SAW, CR = 1: algo=degl algo.CR=1
+problems:
+  - problem=cec2011 problem.functions=[1] problem.start=upper_half

@@ -1,0 +1,1 @@
+"""Tests, measures and scores: pure functions over arrays and DataFrames."""

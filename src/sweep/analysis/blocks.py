@@ -1,0 +1,126 @@
+"""Samples of runs, and the blocks within which they are compared."""
+
+import dataclasses
+import functools
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+DIGITS = 8
+_CANCELLATION = 1e-12  # An error this small beside the optimum is the round-off of subtracting it.
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """One algorithm's runs on one function. Where the optimum is unknown, `errors` holds values."""
+
+    algo: str
+    suite: str
+    function: int
+    dim: int
+    budget: int
+    seeds: NDArray[np.int64] | None  # None where the source gives none
+    errors: Floats
+    planned: int
+    fixed_size: bool = False
+    optimum: float | None = 0.0
+    floor: float = 0.0
+    cell: str = ""  # empty for results from a file, which lack all below
+    evaluations: Floats | None = None
+    success_at: Floats | None = None  # NaN for a run that did not succeed
+    seconds: Floats | None = None
+    outside: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """One suite and dimension. `tasks` names the functions that all of `algos` finished."""
+
+    suite: str
+    dim: int | None  # None for the functions of fixed size
+    budget: int | None  # given where a function was run with several
+    algos: list[str]
+    tasks: list[str]
+    samples: dict[tuple[str, str], Sample]  # by algo and task
+    unfinished: list[str]
+    absent: list[str]  # algorithms that finished no function
+    digits: int
+
+    @property
+    def title(self) -> str:
+        size = "fixed size" if self.dim is None else f"D = {self.dim}"
+        return f"{self.suite}, {size}" + (f", {self.budget:,} evaluations" if self.budget else "")
+
+    def any_sample(self, task: str) -> Sample:
+        return self.samples[self.algos[0], task]
+
+    @functools.cached_property
+    def means(self) -> pd.DataFrame:
+        """A row for each task and a column for each algorithm."""
+        rows = [[mean(self.samples[algo, task].errors) for algo in self.algos] for task in self.tasks]
+        means = rounded(rows, self.digits).reshape(len(self.tasks), len(self.algos))
+        return pd.DataFrame(means, self.tasks, self.algos)
+
+
+def rounded(values: ArrayLike, digits: int) -> Floats:
+    """To significant digits."""
+    array = np.asarray(values, dtype=float)
+    return np.array([float(f"{value:.{digits - 1}e}") for value in array.ravel().tolist()]).reshape(array.shape)
+
+
+def scale_of(*samples: Floats) -> float:
+    """A power of two to divide by, so that squares neither overflow nor vanish."""
+    sizes = np.abs(np.concatenate(samples))
+    return float(2.0 ** (np.frexp(np.max(sizes[np.isfinite(sizes)], initial=0.0))[1] - 1))
+
+
+def mean(errors: Floats) -> float:
+    scale = scale_of(errors)
+    return float(np.mean(np.sort(errors) / scale) * scale)  # sorted, so that the order of rows changes no bit
+
+
+def deviation(errors: Floats) -> float:
+    """The sample standard deviation; NaN for one run or an infinite error."""
+    if len(errors) < 2 or not np.isfinite(errors).all():
+        return np.nan
+    scale = scale_of(errors)
+    return 0.0 if errors.min() == errors.max() else float(np.std(np.sort(errors) / scale, ddof=1) * scale)
+
+
+def floored(sample: Sample) -> Floats:
+    if sample.optimum is None:
+        return sample.errors
+    limit = max(sample.floor, _CANCELLATION * abs(sample.optimum))
+    return np.where(sample.errors < limit, 0.0, sample.errors)
+
+
+def blocks_of(samples: Iterable[Sample], digits: int = DIGITS) -> list[Block]:
+    groups: dict[tuple[str, int | None], list[Sample]] = defaultdict(list)
+    for sample in samples:
+        cleaned = dataclasses.replace(sample, errors=rounded(floored(sample), digits))
+        groups[sample.suite, None if sample.fixed_size else sample.dim].append(cleaned)
+    blocks = []
+    for (suite, dim), group in sorted(groups.items(), key=lambda item: (item[0][0], item[0][1] or np.inf)):
+        if len({(s.function, s.dim, s.budget) for s in group}) == len({(s.function, s.dim) for s in group}):
+            blocks.append(_block(suite, dim, None, group, digits))
+        else:
+            for budget in sorted({sample.budget for sample in group}):
+                blocks.append(_block(suite, dim, budget, [s for s in group if s.budget == budget], digits))
+    return blocks
+
+
+def _block(suite: str, dim: int | None, budget: int | None, group: Sequence[Sample], digits: int) -> Block:
+    sizes = sorted({(sample.function, sample.dim) for sample in group})
+    functions = [function for function, _ in sizes]
+    names = {(f, d): f"F{f}" if functions.count(f) == 1 else f"F{f} (D = {d})" for f, d in sizes}
+    done = {(s.algo, names[s.function, s.dim]): s for s in group if len(s.errors) >= max(s.planned, 1)}
+    algos = sorted({algo for algo, _ in done})
+    tasks = [task for task in names.values() if algos and all((algo, task) in done for algo in algos)]
+    unfinished = [task for task in names.values() if task not in tasks]
+    absent = sorted({sample.algo for sample in group} - set(algos))
+    return Block(suite, dim, budget, algos, tasks, done, unfinished, absent, digits)

@@ -1,0 +1,55 @@
+"""The entry point. An error that the user can mend becomes one line and an exit code."""
+
+import importlib
+import io
+import os
+import shlex
+import sys
+import warnings
+from collections.abc import Sequence
+
+from sweep import switches
+from sweep.cli.arguments import COMMANDS, PROGRAM, command_parser, sweep_parser
+from sweep.errors import InputError, SweepError, unknown
+from sweep.text import without_credentials
+
+_MODULES = {"list": "listing"}
+
+
+def main(argv: Sequence[str]) -> int:
+    for key, value in switches.ONE_THREAD.items():  # The matrices here are small, and threads only get in the way.
+        os.environ.setdefault(key, value)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace", line_buffering=True)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)
+            return _dispatch(argv)
+    except BrokenPipeError:  # as under `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (SweepError, OSError) as error:
+        print(f"Error: {without_credentials(str(error))}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("Interrupted. Finished runs are saved; run the same command again to go on.", file=sys.stderr)
+        return 130
+
+
+def _dispatch(argv: Sequence[str]) -> int:
+    if not argv:
+        sweep_parser().print_help()
+        return 0
+    if argv[0] in COMMANDS:
+        module, arguments = _MODULES.get(argv[0], argv[0]), command_parser(argv[0]).parse_intermixed_args(argv[1:])
+    elif argv[0].isalpha():
+        raise unknown("command", argv[0], COMMANDS)
+    else:
+        module, arguments = "sweeping", sweep_parser().parse_intermixed_args(argv)
+    arguments.command_line = command_line(argv)
+    return int(importlib.import_module(f"sweep.cli.{module}").main(arguments))
+
+
+def command_line(argv: Sequence[str]) -> str:
+    return f"{PROGRAM} {shlex.join(map(without_credentials, argv))}"

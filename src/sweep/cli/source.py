@@ -1,0 +1,65 @@
+"""What the commands that read results share: where they come from, and the filters."""
+
+import argparse
+import contextlib
+import re
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Protocol, TypeVar
+
+from sweep.errors import InputError, unknown
+from sweep.store.database import checked_uri
+from sweep.store.folder import Store
+from sweep.store.manifest import Manifest, read_manifests
+
+
+class _Labelled(Protocol):
+    @property
+    def algo(self) -> str: ...
+    @property
+    def suite(self) -> str: ...
+    @property
+    def dim(self) -> int: ...
+
+
+Labelled = TypeVar("Labelled", bound=_Labelled)
+
+
+@contextlib.contextmanager
+def opened(arguments: argparse.Namespace) -> Iterator[tuple[Store, list[Manifest]]]:
+    """The store, or with `--tracking-uri` a temporary one filled from that address."""
+    with contextlib.ExitStack() as stack:
+        if uri := checked_uri(arguments.tracking_uri):
+            from sweep.store.tracking import download
+
+            store = Store.for_writing(stack.enter_context(tempfile.TemporaryDirectory(prefix="sweep-")))
+            download(uri, arguments.name, store)
+        else:
+            store = Store.existing(arguments.store)
+        yield store, manifests_in(store, arguments.name)
+
+
+def manifests_in(store: Store, name: str | None) -> list[Manifest]:
+    if not (manifests := read_manifests(store, name)):
+        raise InputError(f"there are no sweeps in {store.path}")
+    return manifests
+
+
+def chosen_label(kind: str, given: str, valid: Iterable[str]) -> str:
+    labels = sorted(set(valid))
+    matches = [label for label in labels if label == given] or [x for x in labels if x.lower() == given.lower()]
+    if len(matches) != 1:
+        raise unknown(kind, given, labels)
+    return matches[0]
+
+
+def filtered(items: Sequence[Labelled], arguments: argparse.Namespace) -> list[Labelled]:
+    kept = list(items)
+    for key, kind in (("algo", "algorithm"), ("suite", "suite"), ("dim", "dimension")):
+        # A comma within a label's brackets does not end it.
+        given = [word for text in getattr(arguments, key) for word in re.findall(r"(?:\[[^]]*\]|[^,])+", text)]
+        if wanted := {chosen_label(kind, word.strip(), (str(getattr(x, key)) for x in items)) for word in given}:
+            kept = [item for item in kept if str(getattr(item, key)) in wanted]
+    if not kept:
+        raise InputError("no results pass all of these filters")
+    return kept

@@ -1,0 +1,75 @@
+"""MLflow in a thread of its own, so that a slow or absent server never holds up the runs."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
+
+from sweep.errors import SweepError
+from sweep.experiment.settings import Settings
+from sweep.store.folder import Store
+from sweep.store.manifest import Cell, Manifest, Summary
+
+if TYPE_CHECKING:
+    from sweep.store.tracking import Tracker
+
+_RETRY_SECONDS = 30.0
+
+
+class Logbook:
+    def __init__(self, store: Store, settings: Settings, manifest: Manifest, say: Callable[[str], None]) -> None:
+        self._store, self._settings, self._manifest, self._say = store, settings, manifest, say
+        self._cells: deque[Cell] = deque()
+        self._tracker: Tracker | None = None
+        self._wake, self._closing, self._abandoned = threading.Event(), False, False
+        self._thread = threading.Thread(target=self._work, daemon=True)
+        self._summary: Summary | None = None
+        self.fault: str | None = None
+
+    def add(self, cells: Iterable[Cell]) -> None:
+        self._cells.extend(cells)
+        if self._thread.ident is None:  # Not sooner: importing MLflow would compete with Ray's start.
+            self._thread.start()
+        self._wake.set()
+
+    def close(self, summary: Summary) -> str | None:
+        """Wait for the backlog. Returns what went wrong, if anything."""
+        self._summary, self._closing = summary, True
+        self.add([])
+        self._thread.join()
+        return self.fault
+
+    def abandon(self) -> None:
+        self._closing = self._abandoned = True
+        self._wake.set()
+
+    def _work(self) -> None:
+        retry_at = 0.0
+        while True:
+            self._wake.wait()
+            self._wake.clear()
+            last = self._closing
+            if not self._abandoned and (last or time.monotonic() >= retry_at):
+                try:
+                    self._write_backlog(last)
+                    self.fault = None
+                except (SweepError, OSError) as error:
+                    if not self.fault and not last:
+                        self._say(f"Warning: {error}. The sweep goes on, and its results are safe in the store.")
+                    self.fault, retry_at = str(error), time.monotonic() + _RETRY_SECONDS
+            if last:
+                return
+
+    def _write_backlog(self, last: bool) -> None:
+        from sweep.store.tracking import Tracker
+
+        if self._tracker is None:
+            tracker = Tracker(self._store, self._settings.tracking_uri, self._settings.name)
+            tracker.begin_sweep(self._manifest)
+            self._tracker = tracker
+        while self._cells and not self._abandoned:
+            self._tracker.log_cell(self._cells[0], self._settings.per_seed)
+            self._cells.popleft()
+        if last and self._summary:
+            self._tracker.end_sweep(self._manifest, self._summary)

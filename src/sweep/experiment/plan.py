@@ -1,0 +1,162 @@
+"""From composed configs to cells. Everything is checked here, before the first run."""
+
+import contextlib
+import functools
+import importlib.metadata
+import json
+import math
+import platform
+import re
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from sweep.catalog import BUILT_IN, Catalog, settings_of
+from sweep.errors import InputError, unknown
+from sweep.experiment.compose import Combination
+from sweep.experiment.protocol import UNLABELLED, Case, cases_of
+from sweep.experiment.settings import Settings, settings_from
+from sweep.experiment.work import Job, OwnProblem
+from sweep.kernel.host import MAX_SEED, Options
+from sweep.kernel.parameters import Range, whole_number
+from sweep.store.columns import TARGETS
+from sweep.store.manifest import Cell, Manifest, digest
+from sweep.targets import Target, find_target
+from sweep.version import __version__
+
+MAX_RUNS_A_CELL = 100_000
+MAX_RUNS = 2_000_000
+_MAX_COORDINATES = 50_000_000  # in one population
+_MAX_FULL_TRACE = 10**8  # evaluations
+
+_version_of = functools.cache(importlib.metadata.version)
+
+
+@dataclass(frozen=True)
+class Plan:
+    settings: Settings
+    manifest: Manifest
+    jobs: dict[str, Job]  # by cell id
+
+
+def make_plan(combinations: Sequence[Combination], catalog: Catalog, command: str) -> Plan:
+    settings = settings_from(combinations[0].config)
+    cells: dict[object, Cell] = {}
+    jobs, headings, targets = {}, {}, dict[str, Target]()
+    for combination in combinations:
+        name, config = combination.names["algo"], combination.config
+        seeds = _seeds(config)
+        if config["trace"] not in ("thinned", "full"):
+            raise unknown("trace", config["trace"], ("thinned", "full"))
+        with _blaming(catalog, "algo", name) as file:
+            target = targets[name] = targets.get(name) or find_target(config["algo"], file)
+        with _blaming(catalog, "problem", combination.names["problem"]) as file:
+            cases = list(cases_of(config["problem"], file, config["dim"], config["budget"]))
+            optima = [_optimum(case) for case in cases]
+        for case, optimum in zip(cases, optima, strict=True):
+            with _blaming(catalog, "algo", name):
+                job = _job(target, config, case, optimum, settings.time_limit)
+            cell = _cell(combination, job, case, optimum, seeds)
+            cells[cell.place] = cell.with_seeds_of(cells.get(cell.place, cell))
+            jobs[cell.id], headings[cell.algo] = job, combination.heading
+    if (runs := sum(cell.runs for cell in cells.values())) > MAX_RUNS:
+        raise InputError(f"this is {runs:,} runs, and a sweep takes {MAX_RUNS:,} at most; split it under one name")
+    versions = {"de-sweep": __version__, "python": platform.python_version()}
+    versions |= {package: _version_of(package) for package in ("numba", "numpy", "scipy")}
+    paper = combinations[0].config.get("paper") or {}
+    paper = paper and {**paper, "about": combinations[0].config.get("_about_", ""), "headings": headings}
+    return Plan(settings, Manifest(settings.name, command, time.time(), versions, list(cells.values()), paper), jobs)
+
+
+@contextlib.contextmanager
+def _blaming(catalog: Catalog, group: str, name: str) -> Iterator[Path]:
+    file = catalog.files(group)[name]
+    try:
+        yield file
+    except InputError as error:
+        raise InputError(f"{f'{group}={name}' if file.is_relative_to(BUILT_IN) else file}: {error}") from None
+
+
+def _seeds(config: dict[str, Any]) -> tuple[int, int]:
+    runs = whole_number("runs", config["runs"], Range(1, MAX_RUNS_A_CELL))
+    first = whole_number("seed", config["seed"], Range(0, MAX_SEED - MAX_RUNS_A_CELL))
+    return first, first + runs - 1
+
+
+def _optimum(case: Case) -> float | None:
+    if not isinstance(case.problem, OwnProblem):
+        return case.problem.build().optimum  # This also checks the suite's data, and compiles it for the workers.
+    if not callable(case.problem.target.load()):
+        raise InputError(f"_target_: {case.problem.target.name} is not a function")
+    return case.problem.optimum
+
+
+def _job(target: Target, config: dict[str, Any], case: Case, optimum: float | None, time_limit: float) -> Job:
+    parameters = target.algorithm().resolve(settings_of(config["algo"]), case.dim)
+    if isinstance(size := parameters.get("pop_size"), int) and size * case.dim > _MAX_COORDINATES:
+        raise InputError(f"pop_size × dim is {size * case.dim:,}, and may be {_MAX_COORDINATES:,} at most")
+    if config["trace"] == "full" and case.budget > _MAX_FULL_TRACE:
+        raise InputError(f"trace=full takes a budget of {_MAX_FULL_TRACE:,} at most")
+    options = Options(
+        checkpoints=case.checkpoints,
+        targets=[] if optimum is None else sorted({*TARGETS, case.success}, reverse=True),
+        stop_error=-math.inf if optimum is None or case.stop_error is None else case.stop_error,
+        full_trace=config["trace"] == "full",
+        time_limit=time_limit,
+    )
+    return Job(target, parameters, case.problem, case.budget, options, case.success)
+
+
+def _cell(combination: Combination, job: Job, case: Case, optimum: float | None, seeds: tuple[int, int]) -> Cell:
+    algorithm, config, problem = job.algorithm.algorithm(), combination.config, job.problem.identity()
+    code = {
+        "target": job.algorithm.name,
+        "revision": algorithm.revision,
+        "code": job.algorithm.digest,
+        "packages": {package: _version_of(package) for package in algorithm.packages},
+    }
+    identity = {
+        "algorithm": {**code, "parameters": job.parameters},
+        "problem": problem,
+        "budget": case.budget,
+        "success": case.success,
+        "stop_error": case.stop_error,
+        "trace": config["trace"],
+    }
+    # A label shows a number as it is used, so that F=1 and F=1.0 are one competitor; a formula stays a formula.
+    written = settings_of(config["algo"])
+    spelt = {key: value if _in_D(value) else job.parameters[key] for key, value in written.items()}
+    options = {key: config["problem"][key] for key in combination.overridden["problem"] if key not in UNLABELLED}
+    per_function = ("function", "dim", "bounds", "optimum")
+    return Cell(
+        id=digest(identity),
+        identity=json.loads(json.dumps(identity)),
+        algo=_label(combination.names["algo"], {key: spelt.get(key, "") for key in combination.overridden["algo"]}),
+        algo_version=digest([code, spelt]),
+        suite=_label(combination.names["problem"], options),
+        suite_version=digest(
+            [
+                {key: value for key, value in problem.items() if key not in per_function},
+                [config["problem"].get(key) for key in ("bounds", "optimum", "stop")],
+            ]
+        ),
+        function=case.function,
+        dim=case.dim,
+        budget=case.budget,
+        seed_spans=[seeds],
+        fixed_size=case.fixed_size,
+        optimum=optimum,
+        floor=0.0 if optimum is None else case.floor,
+        checkpoints=list(case.checkpoints),
+    )
+
+
+def _in_D(value: object) -> bool:
+    return isinstance(value, str) and re.search(r"\bD\b", value) is not None
+
+
+def _label(name: str, overridden: dict[str, Any]) -> str:
+    shown = {key: value if isinstance(value, str) else json.dumps(value) for key, value in overridden.items()}
+    return f"{name}[{','.join(f'{key}={shown[key]}' for key in sorted(shown))}]" if shown else name

@@ -1,0 +1,75 @@
+"""A progress bar on a terminal, and plain lines elsewhere."""
+
+import contextlib
+import sys
+import time
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from numba.core import event
+from rich.console import Console
+from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
+from rich.progress import Progress as Bar
+
+from sweep.store.manifest import DamageWarning
+from sweep.text import duration
+
+_PLAIN_INTERVAL = 10.0
+
+
+class Progress:
+    def __init__(self, bar: Bar | None) -> None:
+        self._bar, self._task = bar, bar.add_task("", total=None, counts="") if bar else None
+        self._phase, self._printed = "", -_PLAIN_INTERVAL
+        self._said: set[str] = set()
+
+    def say(self, line: str) -> None:
+        if line not in self._said:
+            self._said.add(line)
+            if self._bar:
+                self._bar.console.print(line, markup=False, highlight=False, soft_wrap=True)
+            else:
+                print(line, file=sys.stderr, flush=True)
+
+    def phase(self, name: str) -> None:
+        if self._bar and self._task is not None:
+            self._bar.update(self._task, description=name)
+        elif name != "running":
+            self.say(f"{name[0].upper()}{name[1:]} ...")
+
+    def count(self, done: int, total: int, seconds_left: float) -> None:
+        counts = f"{done:,}/{total:,} runs" + (f", about {duration(seconds_left)} left" if done < total else "")
+        if self._bar and self._task is not None:
+            self._bar.update(self._task, completed=done, total=total, counts=counts)
+        elif done == total or time.monotonic() - self._printed >= _PLAIN_INTERVAL:
+            self._printed = time.monotonic()
+            print(counts, file=sys.stderr, flush=True)
+
+
+class _Compiling(event.Listener):  # type: ignore[misc]
+    def __init__(self, progress: Progress) -> None:
+        self._progress = progress
+
+    def on_start(self, _: Any) -> None:
+        self._progress.phase("compiling")
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+@contextlib.contextmanager
+def open_progress() -> Iterator[Progress]:
+    with contextlib.ExitStack() as stack:
+        bar = None
+        if sys.stderr.isatty():
+            texts = [TextColumn(text, markup=False) for text in ("{task.description}", "{task.fields[counts]}")]
+            columns = texts[0], BarColumn(), texts[1], TimeElapsedColumn()
+            bar = Bar(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4)
+            stack.enter_context(bar)
+        progress = Progress(bar)
+        stack.enter_context(event.install_listener("numba:compile", _Compiling(progress)))
+        stack.enter_context(warnings.catch_warnings())
+        warnings.simplefilter("always", DamageWarning)
+        warnings.showwarning = lambda message, *_, **__: progress.say(f"Warning: {message}")
+        yield progress

@@ -1,0 +1,109 @@
+"""Which seeds run next, and how long the rest will take."""
+
+import functools
+import time
+from collections import defaultdict, deque
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sweep.experiment.work import Job, SuiteProblem
+from sweep.store.manifest import Cell
+
+_BATCH_SECONDS = 0.25  # A Ray task costs about 2 ms.
+_LARGEST_BATCH = 200
+# First guesses in seconds an evaluation, which measurements replace.
+_COMPILED_SEARCH_A_COORDINATE, _COMPILED_SEARCH, _PYTHON_SEARCH, _OWN_OBJECTIVE = 3e-9, 4e-8, 1e-4, 1e-5
+
+
+@functools.cache
+def _objective_seconds(spec: SuiteProblem) -> float:
+    problem = spec.build()
+    points = np.random.default_rng(0).uniform(*problem.start_bounds.T, (256, problem.dim))
+    problem(points[:1])
+    began = time.thread_time()
+    problem(points)
+    return (time.thread_time() - began) / len(points)
+
+
+def guessed_seconds(job: Job, dim: int) -> float:
+    """For one run. A user's objective is not tried here, as it may be slow or crash."""
+    objective = _objective_seconds(job.problem) if isinstance(job.problem, SuiteProblem) else _OWN_OBJECTIVE
+    compiled = job.algorithm.algorithm().compiled is not None
+    return job.budget * (
+        objective + (_COMPILED_SEARCH + dim * _COMPILED_SEARCH_A_COORDINATE if compiled else _PYTHON_SEARCH)
+    )
+
+
+@dataclass(eq=False)
+class Pending:
+    """A cell with seeds still to run."""
+
+    cell: Cell
+    job: Job
+    waiting: deque[int]
+    unfinished: int = field(init=False)
+    guess: float = field(init=False)
+    seconds: float = 0.0  # spent on `measured` runs
+    measured: int = 0
+    largest_batch: int = _LARGEST_BATCH
+
+    def __post_init__(self) -> None:
+        self.unfinished, self.guess = len(self.waiting), guessed_seconds(self.job, self.cell.dim)
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    pending: Pending
+    seeds: list[int]
+
+
+class Schedule:
+    """First one run of each algorithm, so that they compile side by side. Then the longest runs."""
+
+    def __init__(self, cells: Iterable[Pending]) -> None:
+        self.cells = sorted(cells, key=lambda pending: -pending.guess)
+        self._queue = deque(self.cells)
+        self._openers = deque({p.job.algorithm: p for p in reversed(self.cells)}.values())
+        self._spent: dict[str, float] = defaultdict(float)
+        self._guessed: dict[str, float] = defaultdict(float)
+
+    def next_batch(self, slots: int) -> Batch | None:
+        if self._openers:
+            pending = self._openers.pop()
+            return Batch(pending, [pending.waiting.popleft()])
+        while self._queue and not self._queue[0].waiting:
+            self._queue.popleft()
+        if not self._queue:
+            return None
+        pending, size = self._queue[0], 1
+        if pending.measured:
+            size = min(int(_BATCH_SECONDS * pending.measured / max(pending.seconds, 1e-6)), pending.largest_batch)
+        elif isinstance(pending.job.problem, SuiteProblem) and self._guessed[pending.cell.algo]:
+            size = min(int(_BATCH_SECONDS / self._expected(pending)), pending.largest_batch)
+        if len(self._queue) == 1:
+            size = min(size, len(pending.waiting) // slots)
+        return Batch(pending, [pending.waiting.popleft() for _ in range(min(max(size, 1), len(pending.waiting)))])
+
+    def finished(self, pending: Pending, runs: int, seconds: float) -> None:
+        pending.unfinished -= runs
+        pending.measured += runs
+        pending.seconds += seconds
+        self._spent[pending.cell.algo] += seconds
+        self._guessed[pending.cell.algo] += runs * pending.guess
+
+    def put_back(self, pending: Pending, seeds: Sequence[int]) -> None:
+        if seeds:
+            pending.waiting.extendleft(reversed(seeds))
+            self._queue.appendleft(pending)
+
+    def seconds_left(self) -> float:
+        """On one core."""
+        return sum(pending.unfinished * self._expected(pending) for pending in self.cells if pending.unfinished)
+
+    def _expected(self, pending: Pending) -> float:
+        if pending.measured:
+            return pending.seconds / pending.measured
+        guessed = self._guessed[pending.cell.algo]
+        return max(pending.guess * (self._spent[pending.cell.algo] / guessed if guessed else 1.0), 1e-6)

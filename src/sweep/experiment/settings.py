@@ -1,0 +1,45 @@
+"""The keys that hold for a whole sweep."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from sweep.errors import InputError, unknown
+from sweep.kernel.parameters import Range, number, truth, whole_number
+from sweep.store.database import checked_uri
+
+
+@dataclass(frozen=True)
+class Settings:
+    name: str
+    store: str
+    executor: str
+    workers: int | None
+    ray_address: str | None
+    tracking_uri: str | None = field(repr=False)  # It may hold credentials.
+    per_seed: bool
+    time_limit: float
+    report: bool
+
+
+def settings_from(config: dict[str, Any]) -> Settings:
+    name, executor, workers, limit = (config[key] for key in ("name", "executor", "workers", "time_limit"))
+    if not (name is not None and str(name).strip() and len(str(name)) <= 200 and str(name).isprintable()):
+        raise InputError(f"name must be 1 to 200 printable characters, not {name!r}")
+    if executor not in ("ray", "local"):
+        raise unknown("executor", executor, ("ray", "local"))
+    if executor == "local" and config["ray"]["address"]:
+        raise InputError("executor=local runs in this process, so it cannot use ray.address")
+    if not config["store"] or "://" in str(config["store"]):
+        raise InputError("store must be a folder on this machine; for an MLflow server, set tracking.uri")
+    return Settings(
+        name=str(name),
+        store=str(config["store"]),
+        executor=executor,
+        workers=None if workers is None else whole_number("workers", workers, Range(1, 100_000)),
+        ray_address=config["ray"]["address"],
+        tracking_uri=checked_uri(config["tracking"]["uri"]),
+        per_seed=truth("tracking.per_seed", config["tracking"]["per_seed"]),
+        time_limit=math.inf if limit is None else number("time_limit", limit, Range(0.001, 1e8)),
+        report=truth("report", config["report"]),
+    )

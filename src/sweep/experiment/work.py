@@ -1,0 +1,172 @@
+"""What a worker does: seeded runs of one cell."""
+
+import contextlib
+import functools
+import math
+import signal
+import threading
+import time
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from filelock import FileLock
+
+from sweep.errors import InputError, SweepError
+from sweep.kernel.cache import cache_folder
+from sweep.kernel.host import Host, Options, Outcome
+from sweep.kernel.run import Run
+from sweep.problems.own import own_problem
+from sweep.problems.problem import Problem, task_of
+from sweep.problems.registry import get_problem, get_suite
+from sweep.store.columns import TARGETS, TRACE, Record
+from sweep.targets import Target
+
+_LONGEST_BATCH = 1.0  # seconds, after which a batch hands back what it has
+_ROUND_OFF = 1e-9
+
+
+@dataclass(frozen=True)
+class SuiteProblem:
+    suite: str
+    function: int
+    dim: int
+    options: tuple[tuple[str, Any], ...]
+
+    def build(self) -> Problem:
+        return _suite_problem(self)
+
+    def identity(self) -> dict[str, Any]:
+        return {**vars(self), "options": dict(self.options), "revision": get_suite(self.suite).revision}
+
+
+@functools.lru_cache(maxsize=256)
+def _suite_problem(spec: SuiteProblem) -> Problem:
+    return get_problem(spec.suite, spec.function, spec.dim, **dict(spec.options))
+
+
+@dataclass(frozen=True)
+class OwnProblem:
+    target: Target
+    bounds: list[list[float]]
+    args: list[Any]
+    optimum: float | None
+
+    def build(self) -> Problem:
+        return own_problem(self.target.load(), self.bounds, tuple(self.args), self.optimum)
+
+    def identity(self) -> dict[str, Any]:
+        return {**vars(self), "target": self.target.name, "code": self.target.digest}
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a worker needs to run any seed of a cell."""
+
+    algorithm: Target
+    parameters: dict[str, Any]
+    problem: SuiteProblem | OwnProblem
+    budget: int
+    options: Options
+    success: float
+
+
+@dataclass(frozen=True)
+class Failure:
+    seed: int
+    cause: str
+    traceback: str = ""
+
+
+@dataclass
+class Harvest:
+    """Seeds in neither list are still to be run."""
+
+    records: list[Record] = field(default_factory=list)
+    failures: list[Failure] = field(default_factory=list)
+    seconds: float = 0.0  # by the clock, without compiling
+
+
+def run_seeds(job: Job, seeds: Sequence[int]) -> Harvest:
+    harvest = Harvest()
+    try:
+        search = _search_of(job)
+        problem = job.problem.build()
+    except Exception as error:
+        return Harvest(failures=[_failure(seed, error) for seed in seeds])
+    began = time.monotonic()
+    for seed in seeds:
+        try:
+            harvest.records.append(_run_seed(job, problem, search, seed))
+        except (Exception, SystemExit) as error:
+            harvest.failures.append(_failure(seed, error))
+        harvest.seconds = time.monotonic() - began
+        if harvest.seconds > _LONGEST_BATCH:
+            break
+    return harvest
+
+
+def _failure(seed: int, error: BaseException) -> Failure:
+    text = " ".join(str(error).split())[:600]
+    cause = text if isinstance(error, SweepError) else f"{type(error).__name__}: {text}"
+    return Failure(seed, cause, "".join(traceback.format_exception(error)))
+
+
+def _search_of(job: Job) -> Callable[[Run], None]:
+    algorithm = job.algorithm.algorithm()
+    with contextlib.ExitStack() as held:
+        if algorithm.compiled and not algorithm.compiled.overloads and not job.algorithm.digest:
+            with contextlib.suppress(OSError):  # One worker of a node compiles, and the others load what it cached.
+                held.enter_context(FileLock(cache_folder() / "locks" / job.algorithm.name))
+        return algorithm.prepare(job.parameters)
+
+
+def _run_seed(job: Job, problem: Problem, search: Callable[[Run], None], seed: int) -> Record:
+    began = time.thread_time()
+    with _alarm(job.options.time_limit):
+        host = Host(task_of(problem), job.budget, seed, job.algorithm.algorithm().diagnostics, job.options)
+        outcome = host.execute(search)
+    seconds = time.thread_time() - began
+    _check(outcome, problem.optimum)
+    hits = dict(zip(job.options.targets, outcome.target_hits.tolist(), strict=True))
+    return {
+        "seed": seed,
+        "value": outcome.value,
+        "evaluations": outcome.evaluations,
+        "success_at": hits.get(job.success, 0),
+        "outside": outcome.outside,
+        "seconds": seconds,
+        "x": outcome.x,
+        "checkpoint_errors": outcome.checkpoint_errors,
+        "target_hits": np.array([hits.get(target, 0) for target in TARGETS]),
+        **{TRACE + name: column for name, column in outcome.trace.items()},
+    }
+
+
+def _check(outcome: Outcome, optimum: float | None) -> None:
+    if outcome.evaluations == 0:
+        raise InputError("the algorithm returned without evaluating any point")
+    if optimum is not None and outcome.value < optimum - _ROUND_OFF * max(1.0, abs(optimum)):
+        reason = "the algorithm left the box" if outcome.outside else "the optimum or the function is wrong"
+        raise InputError(f"the value {outcome.value!r} is below the optimum {optimum!r}: {reason}")
+
+
+@contextlib.contextmanager
+def _alarm(limit: float) -> Iterator[None]:
+    """A run checks the time between evaluations. This also ends one that hangs inside a Python objective."""
+    if limit == math.inf or not hasattr(signal, "setitimer") or threading.current_thread() != threading.main_thread():
+        yield
+        return
+
+    def ring(*_: object) -> None:
+        raise TimeoutError(f"over the time limit of {limit:g} s")
+
+    previous = signal.signal(signal.SIGALRM, ring)
+    signal.setitimer(signal.ITIMER_REAL, limit, 1.0)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)

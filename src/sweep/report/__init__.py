@@ -1,0 +1,1 @@
+"""The results as a person reads them: terminal, HTML, LaTeX, CSV and figures."""

@@ -1,0 +1,44 @@
+"""A table before it is set as HTML, LaTeX, CSV or terminal text."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+NOT_DEFINED = "–"
+
+
+class Best(str):
+    """An entry to be set in bold."""
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str  # of its files
+    title: str
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    data: pd.DataFrame  # the same at full precision
+    labels: int = 1  # columns of text at the left
+    footer: int = 0  # rows that sum up
+    folded: bool = False  # in HTML
+
+
+def scientific(value: float, digits: int = 3) -> str:
+    if not math.isfinite(value):
+        return NOT_DEFINED if math.isnan(value) else "∞"
+    return f"{value:.{digits - 1}e}" if value else "0"
+
+
+def whole(value: float) -> str:
+    return f"{value:,.0f}" if math.isfinite(value) else scientific(value)
+
+
+def probability(p: float) -> str:
+    return f"{p:.3f}" if p >= 0.001 else "< 1e-300" if p < 1e-300 else f"{p:.1e}"
+
+
+def bold_if(condition: object, text: str) -> str:
+    return Best(text) if condition else text

@@ -1,0 +1,67 @@
+"""The ranking as the terminal and MLflow's summary run show it."""
+
+import re
+import sys
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from sweep.analysis.per_function import win_tie_loss
+from sweep.report.block_tables import errors_table, ranking_table
+from sweep.report.study import Study
+from sweep.report.tables import Best, Table
+from sweep.store.manifest import Summary
+from sweep.text import file_name
+
+_FEW_FUNCTIONS = 3
+
+
+def print_table(table: Table, title: str) -> None:
+    shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for k, heading in enumerate(table.header):
+        shown.add_column(Text(heading), justify="left" if k < table.labels else "right", overflow="fold")
+    for row in table.rows:
+        shown.add_row(*(Text(entry, "bold" if isinstance(entry, Best) else "") for entry in row))
+    console = Console(width=None if sys.stdout.isatty() else 400)
+    console.print(Text(f"\n{title}", "bold"))
+    console.print(shown)
+    if table.caption:
+        print(table.caption)
+
+
+def print_ranking(study: Study, in_full: bool = False) -> None:
+    for c in study.comparisons:
+        if in_full or len(c.order) == 1 or len(c.block.tasks) <= _FEW_FUNCTIONS:
+            print_table(errors_table(c), c.block.title)
+        else:
+            print_table(ranking_table(c), c.block.title)
+        if len(c.order) > 1:
+            print(c.verdict)
+    print(*(f"\nNote: {note}" for note in study.notes), sep="", end="\n\n" if study.notes else "\n")
+
+
+def summary_of(study: Study, report: Path) -> Summary:
+    note = "\n\n".join([*(f"{c.block.title}: {c.verdict}" for c in study.comparisons), *study.notes])
+    complete = all(len(sample.errors) == sample.planned for sample in study.samples)
+    return Summary(f"{study.state} {report.is_dir()}", _metrics(study), note, report, complete)
+
+
+def _metrics(study: Study) -> dict[str, float]:
+    metrics = {}
+    for c in study.comparisons:
+        block = "/".join(_key(part) for part in (c.block.suite, f"D{c.block.dim or '_fixed'}", c.block.budget) if part)
+        metrics[f"{block}/friedman_p"] = c.friedman.p
+        for algo, rank in c.friedman.ranks.items():
+            metrics[f"{block}/rank/{_key(algo)}"] = float(rank)
+            counts = zip(("wins", "ties", "losses"), win_tie_loss(c.tests, algo), strict=True)
+            metrics |= {f"{block}/{kind}/{_key(algo)}": float(n) for kind, n in counts if algo != c.control}
+    return metrics
+
+
+def _key(label: object) -> str:
+    """MLflow allows few characters in a metric's name."""
+    text = re.sub(r"[^A-Za-z0-9_.-]+|\.{2,}", "_", str(label)).strip("_.")
+    return text if 0 < len(text) <= 80 else file_name(str(label))

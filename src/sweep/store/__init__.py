@@ -1,0 +1,1 @@
+"""Result files, and the MLflow log that mirrors them."""

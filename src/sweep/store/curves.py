@@ -1,0 +1,60 @@
+"""The traces of a cell's runs, lined up by evaluations."""
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from sweep.store.columns import TARGETS, TRACE
+from sweep.store.results import CellFiles
+
+Floats = NDArray[np.float64]
+COMMON = ("generation", "best_error", "mean_error", "diversity")
+
+
+def rows_of(table: pa.Table, column: str) -> list[Floats]:
+    lists = table[column].combine_chunks()
+    offsets = lists.offsets.to_numpy()
+    return np.split(lists.flatten().to_numpy(), offsets[1:-1] - offsets[0])
+
+
+def aligned(table: pa.Table, points: int) -> tuple[Floats, dict[str, Floats]]:
+    """Up to `points` evaluation counts, and for each traced quantity a matrix: what each run last recorded by then."""
+    marks = rows_of(table, TRACE + "evaluations")
+    longest = max(marks, key=lambda run: run[-1])
+    grid = longest[np.unique(np.linspace(0, len(longest) - 1, points).round().astype(int))]
+    starts = np.cumsum([0, *map(len, marks)])
+    places = np.array([np.maximum(np.searchsorted(run, grid, "right") - 1, 0) for run in marks]) + starts[:-1, None]
+    names = [name for name in table.column_names if name.startswith(TRACE) and name != TRACE + "evaluations"]
+    return grid, {name.removeprefix(TRACE): table[name].combine_chunks().flatten().to_numpy()[places] for name in names}
+
+
+def quantile(matrix: Floats, share: float) -> Floats:
+    """Over runs, by linear interpolation. It skips NaN, and unlike numpy's it bears infinities."""
+    ordered, columns = np.sort(matrix, axis=0), np.arange(matrix.shape[1])
+    position = share * np.maximum(np.sum(~np.isnan(matrix), axis=0) - 1, 0)
+    low, high = ordered[np.floor(position).astype(int), columns], ordered[np.ceil(position).astype(int), columns]
+    with np.errstate(invalid="ignore"):
+        return np.where(low == high, low, low + (position % 1) * (high - low))
+
+
+def typical(name: str, matrix: Floats) -> Floats:
+    """The median over runs; for an algorithm's own diagnostics the mean, so that shares still add up to 1."""
+    if name in COMMON:
+        return quantile(matrix, 0.5)
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.nansum(matrix, axis=0) / np.sum(~np.isnan(matrix), axis=0))
+
+
+def target_hits(table: pa.Table) -> Floats:
+    """For each run and each of `TARGETS`, the evaluation that first reached it, or inf."""
+    hits = np.array(rows_of(table, "target_hits"))
+    return np.where(hits > 0, hits, np.inf)
+
+
+def evaluations_to(files: CellFiles, target: float) -> Floats:
+    """When each run reached an error, or inf: exact for one of `TARGETS`, else the first traced generation."""
+    table = files.read(["target_hits"] if target in TARGETS else [TRACE + "evaluations", TRACE + "best_error"])
+    if target in TARGETS:
+        return target_hits(table)[:, TARGETS.index(target)]
+    traces = zip(rows_of(table, TRACE + "evaluations"), rows_of(table, TRACE + "best_error"), strict=True)
+    return np.array([np.min(marks[errors <= target], initial=np.inf) for marks, errors in traces])

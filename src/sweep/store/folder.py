@@ -1,0 +1,91 @@
+"""A store's folder: its format version, where things lie, and writes that happen whole or not at all."""
+
+import contextlib
+import json
+import os
+import uuid
+from dataclasses import dataclass
+from pathlib import Path
+
+from sweep.errors import InputError, SweepError
+from sweep.version import __version__
+
+FORMAT = 1
+_MARKER = "sweep-store.json"
+
+
+class StoreError(SweepError):
+    """The store cannot be written."""
+
+
+def write_whole(file: Path, content: bytes) -> None:
+    partial = file.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with partial.open("wb") as stream:
+            stream.write(content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        partial.replace(file)
+    except OSError as error:
+        raise StoreError(f"cannot write to {file.parent}: {error.strerror}") from None
+    finally:
+        with contextlib.suppress(OSError):
+            partial.unlink()
+
+
+@dataclass(frozen=True)
+class Store:
+    path: Path
+
+    @classmethod
+    def existing(cls, path: str | Path) -> "Store":
+        store = cls(Path(path).expanduser().resolve())
+        marker = store.path / _MARKER
+        if not marker.is_file():
+            raise InputError(f"there are no results in {store.path}; run a sweep first, or name another store")
+        try:
+            version = int(json.loads(marker.read_bytes())["format"])
+        except (OSError, ValueError, KeyError, TypeError):
+            raise InputError(f'{marker} is damaged; in a store of this release it holds {{"format": 1}}') from None
+        check_format(version, store.path)
+        return store
+
+    @classmethod
+    def for_writing(cls, path: str | Path) -> "Store":
+        folder = Path(path).expanduser().resolve()
+        if any(part.startswith("_ray_pkg_") for part in folder.parts):
+            raise InputError(
+                "the store would lie in Ray's temporary copy of the job's folder, and be lost with it. "
+                "Give store= a full path on the head node."
+            )
+        if not os.path.exists(folder / _MARKER):  # noqa: PTH110  (Path.exists raises in a closed folder)
+            write_whole(folder / _MARKER, json.dumps({"format": FORMAT}).encode())
+        return cls.existing(folder)
+
+    def cell_folder(self, cell: str) -> Path:
+        return self.path / "results" / cell
+
+    @property
+    def manifests(self) -> Path:
+        return self.path / "sweeps"
+
+    @property
+    def reports(self) -> Path:
+        return self.path / "reports"
+
+    @property
+    def database(self) -> Path:
+        return self.path / "mlflow.db"
+
+    @property
+    def artifacts(self) -> Path:
+        return self.path / "artifacts"
+
+
+def check_format(version: int, where: object) -> None:
+    if version > FORMAT:
+        raise InputError(
+            f"{where} has store format {version}, which is newer than de-sweep {__version__} reads "
+            f"(format {FORMAT}). Upgrade de-sweep."
+        )

@@ -1,0 +1,52 @@
+"""What MLflow is told about a cell."""
+
+import json
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+
+from sweep.store.curves import Floats, aligned, typical
+from sweep.store.manifest import Cell
+
+CURVE_POINTS = 100
+Point = tuple[str, float, int]  # key, value and step
+
+
+def parameters_of(cell: Cell) -> dict[str, str]:
+    algorithm, problem = cell.identity["algorithm"], cell.identity["problem"]
+    values = {
+        **dict(zip(("algo", "suite", "function", "dim", "budget"), cell.place, strict=True)),
+        "revision": algorithm["revision"],
+        **({"code": algorithm["code"]} if algorithm["code"] else {}),
+        **{f"algo.{name}": value for name, value in algorithm["parameters"].items()},
+        **{f"problem.{name}": value for name, value in problem.get("options", {}).items()},
+    }
+    return {key: value if isinstance(value, str) else json.dumps(value) for key, value in values.items()}
+
+
+def points_of(cell: Cell, table: pa.Table, curve_points: int = CURVE_POINTS) -> Iterator[Point]:
+    """Final errors by seed, their summary, and curves by evaluations. With no known optimum they are named values."""
+    for key, values, steps in _series(cell, table, curve_points):
+        name = key if cell.optimum is not None else key.replace("error", "value")
+        if cell.optimum is not None or not key.startswith("log10"):
+            yield from ((name, float(v), int(step)) for v, step in zip(values, steps, strict=True) if not np.isnan(v))
+
+
+def _series(cell: Cell, table: pa.Table, curve_points: int) -> Iterator[tuple[str, Floats, Floats]]:
+    def log10(errors: Floats) -> Floats:  # The UI shows a small number as 0.00, and has a linear axis.
+        return np.asarray(np.log10(np.maximum(errors, cell.floor or 1e-300)))
+
+    errors, once = table["value"].to_numpy() - (cell.optimum or 0.0), np.zeros(1)
+    yield "final_error", errors, table["seed"].to_numpy()
+    with np.errstate(all="ignore"):
+        scale = np.max(np.abs(errors)) or 1.0
+        deviation = scale * np.std(errors / scale, ddof=1) if len(errors) > 1 else np.nan
+        summary = {"mean": errors.mean(), "median": np.median(errors), "std": deviation}
+    for name, value in {**summary, "best": errors.min(), "worst": errors.max()}.items():
+        yield f"error_{name}", once + value, once
+    yield "log10_error_median", log10(once + summary["median"]), once
+    grid, traces = aligned(table, curve_points)
+    for name, matrix in traces.items():
+        yield name, typical(name, matrix), grid
+    yield "log10_best_error", log10(typical("best_error", traces["best_error"])), grid

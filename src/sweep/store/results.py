@@ -1,0 +1,120 @@
+"""A cell's runs as Parquet files. A file is named by the hash of its bytes, so damage cannot pass unseen."""
+
+import contextlib
+import hashlib
+import json
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from sweep.store.columns import Record
+from sweep.store.folder import FORMAT, Store, write_whole
+from sweep.store.manifest import Cell, DamageWarning
+
+
+def as_table(records: Sequence[Record]) -> pa.Table:
+    columns = {}
+    for name, first in records[0].items():
+        values = [record[name] for record in records]
+        if isinstance(first, np.ndarray):
+            offsets = np.cumsum([0, *map(len, values)])
+            columns[name] = pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), np.concatenate(values))
+        else:
+            columns[name] = pa.array(np.array(values))
+    return pa.table(columns)
+
+
+def as_file(cell: Cell, table: pa.Table) -> tuple[str, bytes]:
+    """The name and the content."""
+    about = json.dumps({"format": FORMAT, "identity": cell.identity}, sort_keys=True)
+    sink = pa.BufferOutputStream()
+    table = table.replace_schema_metadata({"sweep": about})
+    pq.write_table(table, sink, compression="zstd", use_dictionary=False, write_statistics=False)
+    content = sink.getvalue().to_pybytes()
+    return _name_of(content), content
+
+
+def _name_of(content: bytes) -> str:
+    return f"{hashlib.sha256(content).hexdigest()[:20]}.parquet"
+
+
+class CellFiles:
+    """Several processes may use one cell at once: files never change, and one goes only when another holds its runs."""
+
+    def __init__(self, store: Store, cell: Cell) -> None:
+        self._cell, self._folder = cell, store.cell_folder(cell.id)
+
+    def read(self, columns: Iterable[str] | None = None) -> pa.Table | None:
+        """The runs that the cell asks for, by seed."""
+        tables = list(self._read_files(None if columns is None else ["seed", *columns]).values())
+        table = _by_seed(tables, self._cell.seeds) if tables else None
+        return table if table is not None and len(table) else None
+
+    def missing_seeds(self) -> list[int]:
+        """It sets damaged files aside, so their runs count as missing."""
+        tables = self._read_files(["seed"], set_aside=True).values()
+        done = {seed for table in tables for seed in table["seed"].to_pylist()}
+        return [seed for seed in self._cell.seeds if seed not in done]
+
+    def add(self, records: Sequence[Record], merge: bool = False) -> None:
+        """Write a further file, or with `merge` one file in place of all."""
+        earlier = self._read_files(None) if merge else {}
+        tables = [*earlier.values(), *([as_table(records)] if records else [])]
+        if not records and len(tables) < 2:
+            return
+        name, content = as_file(self._cell, _by_seed(tables))
+        write_whole(self._folder / name, content)
+        seeds = {record["seed"] for record in records}
+        mended = [file for seed, file in self._failure_files().items() if seed in seeds]
+        for file in [*earlier, *mended]:
+            if file.name != name:
+                file.unlink(missing_ok=True)
+
+    def add_failure(self, seed: int, cause: str, traceback: str) -> None:
+        write_whole(self.failure_file(seed), f"{cause}\n\n{traceback}".encode(errors="replace"))
+
+    def failure_file(self, seed: int) -> Path:
+        return self._folder / f"failed-{seed}.txt"
+
+    def failures(self) -> dict[int, str]:
+        """The cause, by seed."""
+        causes = {}
+        for seed, file in self._failure_files().items():
+            with contextlib.suppress(OSError):
+                causes[seed] = file.read_text("utf-8", "replace").partition("\n")[0]
+        return causes
+
+    def _failure_files(self) -> dict[int, Path]:
+        numbers = {file.stem.removeprefix("failed-"): file for file in self._folder.glob("failed-*.txt")}
+        return {int(number): file for number, file in numbers.items() if number.isdecimal()}
+
+    def _read_files(self, columns: list[str] | None, set_aside: bool = False) -> dict[Path, pa.Table]:
+        tables = {}
+        for file in sorted(self._folder.glob("[!.]*.parquet")):
+            try:
+                content = file.read_bytes()
+            except FileNotFoundError:
+                if file.is_symlink():
+                    continue
+                return self._read_files(columns, set_aside)  # Another process has just merged it into a new one.
+            if _name_of(content) == file.name:
+                tables[file] = pq.ParquetFile(pa.BufferReader(content)).read(columns, use_threads=False)
+                continue
+            fate = "It is set aside, and its runs are computed again" if set_aside else "Run its sweep again"
+            warnings.warn(f"{file} is damaged ({self._cell}). {fate}.", DamageWarning, 1)
+            if set_aside:
+                with contextlib.suppress(OSError):
+                    file.replace(file.with_suffix(".damaged"))
+        return tables
+
+
+def _by_seed(tables: Sequence[pa.Table], wanted: Sequence[int] | None = None) -> pa.Table:
+    schema = tables[0].schema
+    table = pa.concat_tables([tables[0], *(other.cast(schema) for other in tables[1:])])
+    seeds, rows = np.unique(table["seed"].to_numpy(), return_index=True)
+    rows = rows if wanted is None else rows[np.isin(seeds, wanted)]
+    return table if np.array_equal(rows, np.arange(len(table))) else table.take(rows)

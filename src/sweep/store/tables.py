@@ -1,0 +1,58 @@
+"""Stored runs as a DataFrame."""
+
+import math
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from sweep.store.folder import Store
+from sweep.store.manifest import Cell, all_cells, by_experiment, current_cells, read_manifests
+from sweep.store.results import CellFiles
+from sweep.text import spreadsheet_safe
+
+_STORED = ("evaluations", "value", "success_at", "outside", "seconds")
+COLUMNS = (
+    *("experiment", "algo", "suite", "function", "dim", "seed", "evaluations", "error"),
+    *("value", "budget", "success_at", "outside", "seconds", "cell"),
+)
+
+
+def runs_of(store: Store, experiment: str, cells: Iterable[Cell]) -> pd.DataFrame:
+    found = [(cell, CellFiles(store, cell).read(_STORED)) for cell in sorted(cells, key=lambda cell: cell.place)]
+    found = [(cell, table) for cell, table in found if table is not None]
+    if not found:
+        return pd.DataFrame(columns=COLUMNS)
+    labels = pd.DataFrame(
+        [(*cell.place, cell.id, math.nan if cell.optimum is None else cell.optimum) for cell, _ in found],
+        columns=["algo", "suite", "function", "dim", "budget", "cell", "optimum"],
+    )
+    runs = labels.loc[labels.index.repeat([len(table) for _, table in found])].reset_index(drop=True)
+    for column in ("seed", *_STORED):
+        runs[column] = np.concatenate([table[column].to_numpy() for _, table in found])
+    runs["success_at"] = runs["success_at"].where(runs["success_at"] > 0).astype(float)
+    return runs.assign(experiment=experiment, error=runs["value"] - runs["optimum"])[list(COLUMNS)]
+
+
+def runs_of_all(store: Store, experiments: Mapping[str, Iterable[Cell]]) -> pd.DataFrame:
+    frames = [runs_of(store, name, experiments[name]) for name in sorted(experiments)]
+    return pd.concat([frame for frame in frames if len(frame)] or [runs_of(store, "", [])], ignore_index=True)
+
+
+def load(store: str | Path = "mlruns", name: str | None = None, *, superseded: bool = False) -> pd.DataFrame:
+    """One row for each stored run of the experiment `name`, or of all experiments.
+
+    `error` is `value` minus the optimum, with no floor, and NaN where the optimum is unknown. `success_at` is the
+    evaluation at which the run first met the suite's success threshold. With `superseded`, the runs of a label's
+    earlier code or config come too; the column `cell` tells them apart.
+    """
+    opened, choose = Store.existing(store), all_cells if superseded else current_cells
+    experiments = by_experiment(read_manifests(opened, name))
+    return runs_of_all(opened, {experiment: choose(sweeps) for experiment, sweeps in experiments.items()})
+
+
+def as_csv(frame: pd.DataFrame) -> bytes:
+    texts = [name for name in frame.columns if not pd.api.types.is_numeric_dtype(frame[name])]
+    safe = frame.assign(**{name: frame[name].map(spreadsheet_safe) for name in texts})
+    return str(safe.to_csv(index=False, lineterminator="\n")).encode()
