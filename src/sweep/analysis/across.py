@@ -66,10 +66,6 @@ def cliques(order: Sequence[str], tests: pd.DataFrame, alpha: float) -> list[tup
     return found
 
 
-def smallest_p(functions: int) -> float:
-    return min(1.0, 2 * 0.5**functions)
-
-
 def holm_on_ranks(ranks: pd.Series, control: str, functions: int) -> pd.Series:
     """Holm's test of mean ranks against a control. Its verdict on a pair depends on the rest of the pool."""
     rivals = ranks.drop(control)

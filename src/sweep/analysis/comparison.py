@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from sweep.analysis.across import Friedman, friedman, pairwise, smallest_p
+from sweep.analysis.across import Friedman, friedman, pairwise
 from sweep.analysis.blocks import DIGITS, Block
-from sweep.analysis.per_function import against_control
+from sweep.analysis.per_function import against_control, smallest_p
 from sweep.text import counted, listed
 
 
@@ -41,7 +41,7 @@ class Comparison:
             return f"Only {best} has results on these {scope}, so there is nothing to rank.".replace("these 1", "this")
         leaders = [algo for algo in self.order if ranks[algo] == ranks[best]]
         opening = f"{listed(leaders)} {'share the first rank' if leaders[1:] else 'ranks first'} on {scope}."
-        if smallest_p(len(self.block.tasks)) * len(self.pairs) >= alpha:
+        if smallest_p("signed-rank", len(self.block.tasks)) * len(self.pairs) >= alpha:
             return (
                 f"{opening} With so few functions no difference across them can be significant at α = {alpha:g}; "
                 "see the tests on each function."

@@ -1,5 +1,6 @@
 """Two algorithms on one function."""
 
+import math
 import warnings
 from collections.abc import Sequence
 
@@ -73,6 +74,13 @@ def compare(a: Sample, b: Sample, test: str) -> tuple[float, bool]:
         return p, lower > higher
     ranks = stats.rankdata(np.concatenate([x, y]))
     return float(stats.mannwhitneyu(ranks[: len(x)], ranks[len(x) :]).pvalue), vargha_delaney(x, y) > 0.5
+
+
+def smallest_p(test: str, size: int) -> float:
+    """Of samples of this size, by the exact distribution."""
+    if test in ("paired-t", "welch"):
+        return float(size < 2)
+    return min(1.0, 2 * 0.5**size if test == "signed-rank" else 2 / math.comb(2 * min(size, 500), min(size, 500)))
 
 
 def against_control(block: Block, control: str, test: str, alpha: float) -> pd.DataFrame:

@@ -32,7 +32,7 @@ def main(arguments: argparse.Namespace) -> int:
         if superseded := len(all_cells(sweeps)) - len(cells):
             remarks.append(f"Left out: {counted(superseded, 'cell')} from a label's earlier code or config.")
         for file in arguments.files:
-            added, remark = imported_samples(Path(file), samples, arguments.suite, arguments.dim)
+            added, remark = imported_samples(Path(file), samples)
             samples += added
             remarks += remark
         samples = filtered(samples, arguments)

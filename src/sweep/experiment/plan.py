@@ -99,14 +99,15 @@ def _job(target: Target, config: dict[str, Any], case: Case, optimum: float | No
         raise InputError(f"pop_size × dim is {size * case.dim:,}, and may be {_MAX_COORDINATES:,} at most")
     if config["trace"] == "full" and case.budget > _MAX_FULL_TRACE:
         raise InputError(f"trace=full takes a budget of {_MAX_FULL_TRACE:,} at most")
+    success = max(case.success, 1e-14 * abs(optimum or 0.0))  # A finer threshold would be met by round-off alone.
     options = Options(
         checkpoints=case.checkpoints,
-        targets=[] if optimum is None else sorted({*TARGETS, case.success}, reverse=True),
+        targets=[] if optimum is None else sorted({*TARGETS, success}, reverse=True),
         stop_error=-math.inf if optimum is None or case.stop_error is None else case.stop_error,
         full_trace=config["trace"] == "full",
         time_limit=time_limit,
     )
-    return Job(target, parameters, case.problem, case.budget, options, case.success)
+    return Job(target, parameters, case.problem, case.budget, options, success)
 
 
 def _cell(combination: Combination, job: Job, case: Case, optimum: float | None, seeds: tuple[int, int]) -> Cell:
@@ -121,7 +122,7 @@ def _cell(combination: Combination, job: Job, case: Case, optimum: float | None,
         "algorithm": {**code, "parameters": job.parameters},
         "problem": problem,
         "budget": case.budget,
-        "success": case.success,
+        "success": job.success,
         "stop_error": case.stop_error,
         "trace": config["trace"],
     }

@@ -9,7 +9,7 @@ from sweep.analysis import across
 from sweep.analysis.blocks import Floats
 from sweep.analysis.comparison import Comparison
 from sweep.analysis.over_time import success_table
-from sweep.analysis.per_function import TESTS, describe, win_tie_loss
+from sweep.analysis.per_function import TESTS, describe, smallest_p, win_tie_loss
 from sweep.analysis.scores import u_scores
 from sweep.report.study import Study
 from sweep.report.tables import Table, bold_if, probability, scientific, whole
@@ -110,7 +110,7 @@ def _pairs(c: Comparison) -> Table:
     caption = (
         "Wilcoxon's signed-rank test on the functions' means. R+ sums the ranks of the functions where the first is "
         f"better. Holm's correction is over all pairs, and bold is significant. With "
-        f"{counted(len(c.block.tasks), 'function')}, p cannot be below {across.smallest_p(len(c.block.tasks)):.2g}."
+        f"{counted(len(c.block.tasks), 'function')}, p cannot be below {smallest_p('signed-rank', len(c.block.tasks)):.2g}."
     )
     header = ["First", "Second", "R+", "R−", "p", "p (Holm)"]
     return Table("pairwise", "Pairwise tests", caption, header, rows, c.pairs, 2, folded=len(rows) > 15)

@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from sweep.analysis.blocks import Block, Sample, blocks_of
 from sweep.analysis.comparison import Comparison, Method, compare_block
+from sweep.analysis.per_function import smallest_p
 from sweep.store.folder import Store
 from sweep.store.manifest import Cell, Manifest, digest
 from sweep.store.results import CellFiles
@@ -99,6 +100,12 @@ class Study:
             )
         return notes
 
+    def _too_few_runs(self, block: Block) -> bool:
+        if len(block.algos) < 2 or not block.tasks:
+            return False
+        runs = max(len(sample.errors) for sample in block.samples.values())
+        return smallest_p(self.method.test, runs) * len(block.tasks) >= self.method.alpha
+
     def _block_notes(self, block: Block) -> list[str]:
         values = [task for task in block.tasks if block.any_sample(task).optimum is None]
         control = self.method.control
@@ -106,6 +113,7 @@ class Study:
             f"not ranked on {listed(block.unfinished)}, which not every algorithm finished": block.unfinished,
             f"{listed(block.absent)} finished no function and cannot be ranked": block.absent,
             f"the optimum of {listed(values)} is unknown, so the figures are values, not errors": values,
+            "there are too few runs for any test on one function to be significant": self._too_few_runs(block),
             f"{control} has no results, so the best ranked is the control": control and control not in block.algos,
         }
         return [f"{block.title}: {note}." for note, applies in notes.items() if applies]

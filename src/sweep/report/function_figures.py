@@ -1,0 +1,153 @@
+"""Figures with a panel for each function."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+
+from sweep.analysis.blocks import Floats, Sample
+from sweep.analysis.comparison import Comparison
+from sweep.report.study import Study
+from sweep.report.style import DASHES, WIDTH, ErrorAxis, Plot, Styles, evaluations_axis, panels, staggered
+from sweep.store.columns import TRACE
+from sweep.store.curves import COMMON, aligned, quantile, typical
+from sweep.text import file_name
+
+_A_PAGE, _POINTS, _EXAMPLES = 30, 100, 4
+
+
+def _pages(tasks: Sequence[str]) -> Iterator[tuple[str, Sequence[str]]]:
+    for first in range(0, len(tasks), _A_PAGE):
+        yield f"-{first // _A_PAGE + 1}" * (len(tasks) > _A_PAGE), tasks[first : first + _A_PAGE]
+
+
+def _layout(count: int) -> tuple[int, int, float]:
+    return (count, 5, 1.3) if count > 12 else (count, 4, 1.6) if count > 3 else (count, 3, 2.2)
+
+
+def _width(count: int) -> float:
+    return WIDTH if count > 1 else WIDTH / 2
+
+
+def _quantity(c: Comparison, tasks: Sequence[str]) -> str:
+    known = {c.block.any_sample(task).optimum is not None for task in tasks}
+    return "error or value" if len(known) > 1 else "error" if known.pop() else "value"
+
+
+def _axis(ax: Axes, sample: Sample, task: str, shown: Sequence[Floats]) -> ErrorAxis:
+    ax.set_title(task if sample.optimum is not None else f"{task} (value)")
+    positive = all((each[np.isfinite(each)] > 0).all() for each in shown)
+    return ErrorAxis(ax, shown, sample.floor, sample.optimum is not None or positive)
+
+
+def _traced(c: Comparison, styles: Styles) -> Styles:
+    return {algo: styles[algo] for algo in c.order if c.block.samples[algo, c.block.tasks[0]].cell}
+
+
+def convergence(study: Study, c: Comparison, styles: Styles) -> Iterator[Plot]:
+    traced = _traced(c, styles)
+    for suffix, tasks in _pages(c.block.tasks if traced else []):
+        quantity = _quantity(c, tasks)
+        figure, axes = panels(*_layout(len(tasks)), traced, "Evaluations", f"Best {quantity}", _width(len(tasks)))
+        for ax, task in zip(axes, tasks, strict=True):
+            curves = {}
+            for algo in traced:
+                table = study.files(c.block.samples[algo, task]).read([TRACE + "evaluations", TRACE + "best_error"])
+                grid, traces = aligned(table, _POINTS)
+                curves[algo] = grid, np.array([quantile(traces["best_error"], share) for share in (0.25, 0.5, 0.75)])
+            sample = c.block.samples[next(iter(traced)), task]
+            height = _axis(ax, sample, task, [quartiles for _, quartiles in curves.values()])
+            bands = []
+            for k, (algo, (grid, quartiles)) in enumerate(curves.items()):
+                low, median, high = height(quartiles)
+                outline = np.column_stack([np.r_[grid, grid[::-1]], np.r_[low, high[::-1]]])
+                bands.append(outline[np.isfinite(outline[:, 1])])
+                ax.plot(grid, median, markevery=staggered(k, len(curves)) if len(grid) > 1 else 1, **traced[algo])
+            colours = [style["color"] for style in traced.values()]
+            ax.add_collection(PolyCollection(bands, facecolors=colours, linewidths=0, alpha=min(0.18, 1 / len(bands))))
+            evaluations_axis(ax, sample.budget)
+        caption = f"The median best {quantity} so far, in a band from the first to the third quartile of the runs."
+        yield Plot(f"convergence{suffix}", "Convergence", caption + " Zero is drawn below the dotted line.", figure)
+
+
+def box_plots(c: Comparison, styles: Styles) -> Iterator[Plot]:
+    legend = {algo: {**styles[algo], "linestyle": "none", "markersize": 4.5} for algo in c.order}
+    colours = [styles[algo]["color"] for algo in c.order]
+    for suffix, tasks in _pages(c.block.tasks):
+        figure, axes = panels(*_layout(len(tasks)), legend, "", f"Final {_quantity(c, tasks)}", _width(len(tasks)))
+        for ax, task in zip(axes, tasks, strict=True):
+            samples = [c.block.samples[algo, task].errors for algo in c.order]
+            height = _axis(ax, c.block.any_sample(task), task, samples)
+            boxes, whiskers = [], []
+            for x, (algo, errors) in enumerate(zip(c.order, samples, strict=True)):
+                five = [quantile(errors[:, None], share)[0] for share in (0, 0.25, 0.5, 0.75, 1)]
+                best, low, median, high, worst = height(np.array(five))
+                boxes.append([(x - 0.33, low), (x + 0.33, low), (x + 0.33, high), (x - 0.33, high)])
+                whiskers.append([(x, best), (x, worst)])
+                ax.plot([x], [median], marker=styles[algo]["marker"], color=styles[algo]["color"], zorder=3)
+            ax.add_collection(LineCollection(whiskers, colors=colours, linewidths=0.6))
+            ax.add_collection(PolyCollection(boxes, facecolors=colours, edgecolors=colours, linewidths=0.6, alpha=0.4))
+            ax.autoscale_view(scalex=False)
+            ax.set(xlim=(-0.7, len(c.order) - 0.3), xticks=[])
+        caption = (
+            "A marker is the median, a box spans the quartiles, and a line runs from the best run to the worst. "
+            "The algorithms stand in the order of their ranks."
+        )
+        yield Plot(f"boxes{suffix}", "Box plots", caption, figure)
+
+
+def dynamics(study: Study, c: Comparison, styles: Styles) -> Iterator[Plot]:
+    """Diversity, and each algorithm's own diagnostics, on a few functions spread over the suite."""
+    tasks, traced = c.block.tasks, _traced(c, styles)
+    tasks = [tasks[k] for k in np.unique(np.linspace(0, len(tasks) - 1, _EXAMPLES).round().astype(int))]
+    curves: dict[str, list[tuple[Floats, dict[str, Floats]]]] = {algo: [] for algo in traced}
+    for algo, task in itertools.product(traced, tasks):
+        grid, traces = aligned(study.files(c.block.samples[algo, task]).read(), _POINTS)
+        curves[algo].append((grid, {name: typical(name, matrix) for name, matrix in traces.items()}))
+    if with_population := {a: traced[a] for a in traced if np.isfinite(curves[a][0][1]["diversity"]).any()}:
+        figure, axes = panels(
+            len(tasks), _EXAMPLES, 1.7, with_population, "Evaluations", "Diversity", _width(len(tasks))
+        )
+        for column, (ax, task) in enumerate(zip(axes, tasks, strict=True)):
+            height = ErrorAxis(ax, [curves[algo][column][1]["diversity"] for algo in with_population], 0.0)
+            for k, algo in enumerate(with_population):
+                grid, lines = curves[algo][column]
+                ax.plot(grid, height(lines["diversity"]), markevery=(2 + 3 * k, 40), **traced[algo])
+            ax.set_title(task)
+            evaluations_axis(ax, c.block.samples[algo, task].budget)
+        yield Plot("diversity", "Diversity", "The members' mean distance from their centroid; the median run.", figure)
+    for algo in traced:
+        if names := [name for name in curves[algo][0][1] if name not in COMMON]:
+            yield _diagnostics(algo, names, tasks, curves[algo], traced[algo]["color"])
+
+
+def _diagnostics(
+    algo: str, names: list[str], tasks: list[str], curves: list[tuple[Floats, dict[str, Floats]]], colour: str
+) -> Plot:
+    rows: dict[str, list[str]] = {}  # Quantities of one kind and scale share a row.
+    for name in names:
+        prefix, large = name.partition("_")[0], any((np.abs(lines[name]) > 2).any() for _, lines in curves)
+        kin = sum(other.startswith(f"{prefix}_") for other in names) > 2
+        rows.setdefault(name if large else prefix if kin else "", []).append(name)
+    greys = [shade for shade in ("#000000", "#777777", "#B0B0B0") if shade != colour]
+    legend = {
+        name: {"color": [colour, *greys][k % (len(greys) + 1)], "linestyle": DASHES[names.index(name) % 5]}
+        for row in rows.values()
+        for k, name in enumerate(row)
+    }
+    figure, axes = panels(
+        len(rows) * len(tasks), len(tasks), 1.45, legend, "Evaluations", algo[:24], _width(len(tasks))
+    )
+    for ax, ((kind, row), column) in zip(axes, itertools.product(rows.items(), range(len(tasks))), strict=True):
+        grid, lines = curves[column]
+        for name in row:
+            ax.plot(grid, lines[name], **legend[name])
+        ax.update_datalim([(0, 0)])
+        ax.locator_params(axis="y", nbins=4)
+        ax.set_title(f"{tasks[column]}: {kind}" if kind and len(rows) > 1 else tasks[column])
+        evaluations_axis(ax, grid[-1])
+    return Plot(
+        f"diagnostics-{file_name(algo)}", f"Inside {algo}", f"What {algo} adapts, as the mean over runs.", figure
+    )

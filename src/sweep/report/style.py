@@ -1,0 +1,158 @@
+"""What all figures share: one look for each algorithm, the page layout, and a log axis that can show zero."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from sweep.analysis.blocks import Floats
+
+RC: Any = {
+    "font.size": 7.5,
+    "axes.titlesize": 8,
+    "axes.titlepad": 3,
+    "axes.titley": 1.0,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "lines.linewidth": 1.0,
+    "lines.markersize": 3.2,
+    "lines.markeredgewidth": 0.6,
+    "legend.frameon": False,
+    **{
+        f"{axis}tick.{key}": value
+        for axis in "xy"
+        for key, value in (("labelsize", 6.5), ("major.size", 2), ("major.pad", 2))
+    },
+    "text.parse_math": False,  # A label is text, whatever it holds.
+    "text.usetex": False,
+    "pdf.fonttype": 42,  # Journals refuse Type 3 fonts.
+    "svg.hashsalt": "sweep",
+}
+WIDTH = 7.0  # inches: two columns of a journal
+# Okabe and Ito's colours, then some of Paul Tol's. Dashes and markers tell the lines apart without colour too.
+_COLOURS = (
+    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000", "#E69F00", "#56B4E9"),
+    *("#882255", "#999933", "#332288", "#888888", "#44AA99"),
+)
+DASHES = ("-", (0, (4, 1.2)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (2.5, 2.5)))
+_MARKERS = "os^Dv<>PX*hpd"
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+Styles = dict[str, dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Plot:
+    name: str  # of its file
+    title: str
+    caption: str
+    figure: Figure
+
+
+def styles_for(algos: Sequence[str]) -> Styles:
+    return {
+        algo: {"color": _COLOURS[k % 12], "linestyle": DASHES[k % 5], "marker": _MARKERS[k % 13]}
+        for k, algo in enumerate(sorted(algos))
+    }
+
+
+def staggered(k: int, lines: int) -> tuple[float, float]:
+    """Where line k of several carries its markers, so that they do not hide each other."""
+    return 0.05 + 0.4 * k / lines, 0.45
+
+
+def panels(
+    count: int, columns: int, height: float, legend: Styles, x_label: str, y_label: str, width: float = WIDTH
+) -> tuple[Figure, list[Axes]]:
+    """A grid under a legend. The layout is computed here, because matplotlib's own takes seconds for 30 panels."""
+    columns, longest = min(columns, count), max(map(len, legend), default=0)
+    rows, per_line = math.ceil(count / columns), max(1, min(6, int(width / (0.6 + 0.062 * longest))))
+    top, bottom, left = 0.08 + 0.16 * math.ceil(len(legend) / per_line), 0.18 * bool(x_label), 0.2 * bool(y_label)
+    tall, cell = top + rows * height + bottom, (width - left - 0.12) / columns
+    figure = Figure((width, tall))
+    axes = []
+    for k in range(count):
+        x, y = left + k % columns * cell + 0.44, tall - top - (k // columns + 1) * height + 0.2
+        axes.append(figure.add_axes((x / width, y / tall, (cell - 0.46) / width, (height - 0.4) / tall)))
+    figure.text((left + 0.4 + width) / 2 / width, 0.04 / tall, x_label, ha="center", va="bottom")
+    figure.text(0.04 / width, (bottom + tall - top) / 2 / tall, y_label, rotation=90, va="center")
+    if legend:
+        handles = [Line2D([], [], **style) for style in legend.values()]
+        figure.legend(handles, list(legend), loc="upper center", ncols=per_line, handlelength=3.2, borderaxespad=0.1)
+    return figure, axes
+
+
+def evaluations_axis(ax: Axes, budget: float) -> None:
+    ax.set_xlim(0, budget)
+    ax.set_xticks([0, budget / 2, budget])
+    ax.xaxis.set_major_formatter(
+        FuncFormatter(lambda x, _: f"{x / 1e6:g}M" if x >= 1e6 else f"{x / 1e3:g}k" if x >= 1e3 else f"{x:g}")
+    )
+
+
+def power_of_ten(exponent: float) -> str:
+    return f"10{str(int(exponent)).translate(_RAISED)}"
+
+
+class ErrorAxis:
+    """A vertical log axis with a separate place for 0 beneath it. For values of either sign it is linear."""
+
+    def __init__(self, ax: Axes, shown: Sequence[Floats], floor: float, logarithmic: bool = True) -> None:
+        everything = np.concatenate([np.ravel(each) for each in shown])
+        finite = everything[np.isfinite(everything)]
+        self._floor, self._logarithmic, self._zero = floor, logarithmic, 0.0
+        if not finite.size:
+            ax.set_yticks([])
+            ax.text(0.5, 0.5, "no finite value", transform=ax.transAxes, ha="center")
+        elif logarithmic:
+            self._mark(
+                ax, np.log10(finite[(finite > 0) & (finite >= floor)]), with_zero=bool(self._is_zero(finite).any())
+            )
+        else:
+            ax.yaxis.set_major_locator(MaxNLocator(4))
+            ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{y:.4g}".replace("-", "−")))
+
+    def __call__(self, values: Floats) -> Floats:
+        """Where to draw these."""
+        with np.errstate(all="ignore"):
+            heights = np.where(self._is_zero(values), self._zero, np.log10(values)) if self._logarithmic else values
+        return np.where(np.isfinite(values), heights, np.nan)
+
+    def _is_zero(self, values: Floats) -> Any:
+        return (values <= 0) | (values < self._floor)
+
+    def _mark(self, ax: Axes, logs: Floats, with_zero: bool) -> None:
+        if not logs.size:
+            ax.set_yticks([0], ["0"])
+            ax.set_ylim(-0.2, 1)
+            return
+        low, high = float(logs.min()), float(logs.max())
+        if high - low < 0.02:
+            low, high = low - 0.02, high + 0.02
+        span = high - low
+        if math.floor(high) > math.ceil(low):
+            places = [t for t in MaxNLocator(4, integer=True).tick_values(low, high) if low - 0.03 * span <= t <= high]
+            labels = [power_of_ten(t) for t in places]
+        else:  # Fewer than two powers of ten are in range, so round numbers are marked.
+            values = np.unique(
+                [
+                    float(f"{10**t:.{0 if span > 0.7 else 1 if span > 0.12 else 2}e}")
+                    for t in np.linspace(low, high, 7)[1::2]
+                ]
+            )
+            places, labels = (
+                list(np.log10(values)),
+                [f"{v:.3g}".replace("e+0", "e").replace("e-0", "e-") for v in values],
+            )
+        if with_zero:
+            self._zero = low - 0.2 * span
+            ax.axhline(low - 0.1 * span, color="0.75", linewidth=0.5, linestyle=":")
+        ax.set_yticks([self._zero] * with_zero + places, ["0"] * with_zero + labels)
+        ax.set_ylim((self._zero if with_zero else low) - 0.06 * span, high + 0.06 * span)
