@@ -43,7 +43,7 @@ class Target:
 
 
 def find_target(config: dict[str, Any], file: Path) -> Target:
-    """The module may lie beside the YAML file, in the config folder, beside that, in the working folder, or be installed."""
+    """The module lies beside the YAML file, up to two folders above it, in the working folder, or is installed."""
     name, data = config.get("_target_"), config.get("_files_") or []
     if not isinstance(name, str) or not all(part.isidentifier() for part in name.split(".")) or "." not in name:
         raise InputError(f"the key _target_ must name a function as module.function, not {name!r}")

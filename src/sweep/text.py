@@ -17,7 +17,7 @@ _MARKS = {
 
 
 def read_text(file: Path) -> str:
-    """UTF-8, UTF-16 or UTF-32, with any line ending. A legacy code page cannot be told from another, so it is refused."""
+    """UTF-8, UTF-16 or UTF-32, with any line ending. Legacy code pages cannot be told apart, so they are refused."""
     try:
         content = file.read_bytes()
     except OSError as error:

@@ -1,4 +1,4 @@
-"""MGBDE: half the members sample a Gaussian between themselves and the best; the rest use best/1 (Wang et al., 2013)."""
+"""MGBDE: half the members sample a Gaussian on the way to the best; the rest use best/1 (Wang et al., 2013)."""
 
 from sweep.kernel import ops
 from sweep.kernel.memory import new_indices, new_vector

@@ -6,7 +6,7 @@ import pandas as pd
 
 from sweep.analysis.across import Friedman, friedman, pairwise
 from sweep.analysis.blocks import DIGITS, Block
-from sweep.analysis.per_function import against_control, smallest_p
+from sweep.analysis.per_function import TIE, against_control, smallest_p
 from sweep.text import counted, listed
 
 
@@ -33,14 +33,20 @@ class Comparison:
         return list(self.friedman.ranks.index)
 
     @property
+    def too_few_runs(self) -> bool:
+        runs = max(len(sample.errors) for sample in self.block.samples.values())
+        out_of_reach = smallest_p(self.method.test, runs) * len(self.block.tasks) >= self.method.alpha
+        return out_of_reach and set(self.tests["mark"]) == {TIE}
+
+    @property
     def verdict(self) -> str:
         """Which differences are significant, in plain words."""
         (best, *rivals), ranks, alpha = self.order, self.friedman.ranks, self.method.alpha
         scope = counted(len(self.block.tasks), "function")
         if not rivals:
-            return f"Only {best} has results on these {scope}, so there is nothing to rank.".replace("these 1", "this")
+            return f"Only {best} has results here, so there is nothing to rank."
         leaders = [algo for algo in self.order if ranks[algo] == ranks[best]]
-        opening = f"{listed(leaders)} {'share the first rank' if leaders[1:] else 'ranks first'} on {scope}."
+        opening = f"{listed(leaders)} {'share' if leaders[1:] else 'has'} the best mean rank over {scope}."
         if smallest_p("signed-rank", len(self.block.tasks)) * len(self.pairs) >= alpha:
             return (
                 f"{opening} With so few functions no difference across them can be significant at α = {alpha:g}; "

@@ -18,7 +18,7 @@ _RADE_SCHWEFEL = -418.9829  # RADE's paper measures F08 from this times D, a lit
 
 
 def verdict(ours: Floats, printed_mean: str, printed_std: str, printed_runs: int) -> str:
-    """A cell agrees if both means are below 1e-8, if ours rounds to the printed one, or if Welch's p is 0.01 or more."""
+    """It agrees if both means are below 1e-8, ours rounds to the printed one, or Welch's p is at least 0.01."""
     theirs, our_mean, our_std = float(printed_mean), mean(ours), deviation(ours)
     half_unit = 0.5 * 10.0 ** int(Decimal(printed_mean).as_tuple().exponent) if theirs else 0.0
     if max(abs(theirs), abs(our_mean)) < _SOLVED or abs(our_mean - theirs) <= half_unit:

@@ -20,7 +20,9 @@ _COMPILED_SEARCH_A_COORDINATE, _COMPILED_SEARCH, _PYTHON_SEARCH, _OWN_OBJECTIVE 
 @functools.cache
 def _objective_seconds(spec: SuiteProblem) -> float:
     problem = spec.build()
-    points = np.random.default_rng(0).uniform(*problem.start_bounds.T, (256, problem.dim))
+    points = np.random.default_rng(0).uniform(
+        problem.start_bounds[:, 0], problem.start_bounds[:, 1], (256, problem.dim)
+    )
     problem(points[:1])
     began = time.thread_time()
     problem(points)

@@ -1,6 +1,5 @@
 """The start of a run, the end of each generation, and the trace that both write."""
 
-import math
 from enum import IntEnum
 
 from sweep.kernel.calls import call_python

@@ -195,7 +195,7 @@ def item(typing: Any, vector: Any, index: Any) -> Any:
 
 @intrinsic
 def gather(typing: Any, vector: Any, indices: Any, start: Any) -> Any:
-    """vector[indices[start : start + 8]], unchecked. Eight plain loads beat the gather instruction on many processors."""
+    """vector[indices[start : start + 8]], unchecked. Plain loads beat the gather instruction on many processors."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         values, places = (context.make_array(signature.args[k])(context, builder, arguments[k]).data for k in (0, 1))

@@ -4,6 +4,7 @@ import ast
 import math
 import numbers
 import operator
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum
@@ -82,6 +83,10 @@ def _compute(node: ast.expr, dim: int) -> Any:
     raise ValueError
 
 
+def _is_finite(value: Any) -> bool:
+    return bool(abs(value) <= sys.float_info.max)  # math.isfinite overflows on a huge int
+
+
 def number(name: str, value: object, valid: Range, dim: int | None = None) -> float:
     """A finite number in range. Text may hold one, such as `3e5`, or given `dim` a formula in D, such as `10*D`."""
     result = value
@@ -90,7 +95,7 @@ def number(name: str, value: object, valid: Range, dim: int | None = None) -> fl
             result = float(value) if dim is None else _compute(ast.parse(value.strip(), mode="eval").body, dim)
     except (SyntaxError, ValueError, KeyError, TypeError, ArithmeticError):
         pass
-    if isinstance(result, bool) or not isinstance(result, numbers.Real) or not abs(result) < math.inf:
+    if isinstance(result, bool) or not isinstance(result, numbers.Real) or not _is_finite(result):
         formula = "" if dim is None else " or a formula in D"
         raise InputError(f"{name} must be a finite number{formula}, not {value!r}")
     if not valid.low <= float(result) <= valid.high:

@@ -7,7 +7,7 @@ A `Struct` owns nothing on the compiled side: Python holds its memory, and its a
 import inspect
 import weakref
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Self, TypeAlias, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Self, TypeAlias, get_args
 
 import numpy as np
 from llvmlite import ir
@@ -91,7 +91,7 @@ class _Field:
         dtype = self.type.dtype.name
         if not address:
             return np.zeros(shape, dtype)
-        words = _words_at(address).view(dtype)
+        words: NDArray[Any] = _words_at(address).view(dtype)
         if len(shape) == 1:
             return words[: shape[0]]
         rows, columns = shape
@@ -112,7 +112,7 @@ class Struct:
     def __init_subclass__(cls) -> None:
         cls._fields = dict(cls._fields)
         for name, annotation in inspect.get_annotations(cls).items():
-            if get_origin(annotation) is Annotated:
+            if hasattr(annotation, "__metadata__"):  # Annotated
                 kind = get_args(annotation)[1]
             else:
                 kind = {int: types.int64, float: types.float64}.get(annotation) or annotation._numba_type_

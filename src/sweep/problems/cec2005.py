@@ -46,16 +46,16 @@ _SIMPLE: dict[int, b.Basic] = {
     13: b.griewank_rosenbrock,
     14: b.schaffer_f6,
 }
-_COMPONENTS = {
+_COMPONENTS: dict[int, Sequence[b.Basic]] = {
     **dict.fromkeys((15, 16, 17), twice(b.rastrigin, b.weierstrass, b.griewank, b.ackley, b.sphere)),
     **dict.fromkeys((18, 19, 20), twice(b.ackley, b.rastrigin, b.sphere, b.weierstrass, b.griewank)),
     **dict.fromkeys((21, 22, 23), twice(b.schaffer_f6, b.rastrigin, b.griewank_rosenbrock, b.weierstrass, b.griewank)),
     **dict.fromkeys(
         (24, 25),
-        [
+        (
             *(b.weierstrass, b.schaffer_f6, b.griewank_rosenbrock, b.ackley, b.rastrigin, b.griewank),
             *(_stepped_schaffer, stepped_rastrigin, b.elliptic, b.sphere),
-        ],
+        ),
     ),
 }
 _RANGES = {

@@ -32,7 +32,7 @@ def _in_python(x: Vector, node: _Outside) -> float:
     return float(call_python(node.callable_id, 0))
 
 
-def _as_number(value: object) -> float:
+def _as_number(value: Any) -> float:
     number = value.reshape(())[()] if isinstance(value, np.ndarray) and value.size == 1 else value
     if isinstance(number, numbers.Real):
         return float(number)

@@ -49,7 +49,7 @@ def _rotated(x: Vector, node: _Affine, noise: Stream) -> float:
 
 
 class _SparseRotation(_Affine):
-    """The rows, sorted by their pattern of zeros and cut into blocks of eight. A block keeps only the columns it uses."""
+    """The rows, sorted by their pattern of zeros, in blocks of eight. A block keeps only the columns it uses."""
 
     ends: Indices  # of each block's stretch of the next two
     sources: Indices  # a column's number
@@ -81,7 +81,7 @@ def _blocks_of(matrix: Matrix) -> dict[str, Any]:
     size = len(matrix)
     order = np.lexsort((matrix == 0).T)
     blocks = np.vstack([matrix[order], np.zeros((-size % WIDTH, size))]).reshape(-1, WIDTH, size).transpose(0, 2, 1)
-    used = blocks.any(axis=2)
+    used = np.asarray(blocks.any(axis=2))
     return {
         "ends": used.sum(axis=1).cumsum(),
         "sources": used.nonzero()[1],
@@ -96,9 +96,9 @@ def affine(
 ) -> Node:
     """inner(z) with z = scale · M (x - shift) + offset. Scale and offset are numbers, or one for each z_i."""
     zeros = np.zeros(np.size(shift))
-    common = {"shift": shift, "offset": zeros + offset, "z": zeros}
+    common = {"shift": shift, "offset": np.add(zeros, offset), "z": zeros}
     if matrix is None:
-        return _Affine.around(inner, _shifted, scale=zeros + scale, **common)
+        return _Affine.around(inner, _shifted, scale=np.add(zeros, scale), **common)
     columns = np.transpose(matrix) * np.asarray(scale)
     blocks = _blocks_of(columns.T)
     # The matrices of CEC2014 and later rotate small groups of coordinates, so up to nine entries in ten are zero.

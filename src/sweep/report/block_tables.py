@@ -103,6 +103,7 @@ def _statistics(c: Comparison) -> Table:
 
 
 def _pairs(c: Comparison) -> Table:
+    size = len(c.block.tasks)
     rows = [
         [a, b, f"{up:g}", f"{down:g}", probability(p), bold_if(p_holm < c.method.alpha, probability(p_holm))]
         for a, b, p, up, down, p_holm in c.pairs.itertuples(index=False)
@@ -110,7 +111,7 @@ def _pairs(c: Comparison) -> Table:
     caption = (
         "Wilcoxon's signed-rank test on the functions' means. R+ sums the ranks of the functions where the first is "
         f"better. Holm's correction is over all pairs, and bold is significant. With "
-        f"{counted(len(c.block.tasks), 'function')}, p cannot be below {smallest_p('signed-rank', len(c.block.tasks)):.2g}."
+        f"{counted(size, 'function')}, p cannot be below {smallest_p('signed-rank', size):.2g}."
     )
     header = ["First", "Second", "R+", "R−", "p", "p (Holm)"]
     return Table("pairwise", "Pairwise tests", caption, header, rows, c.pairs, 2, folded=len(rows) > 15)

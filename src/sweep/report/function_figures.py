@@ -16,6 +16,7 @@ from sweep.store.curves import COMMON, aligned, quantile, typical
 from sweep.text import file_name
 
 _A_PAGE, _POINTS, _EXAMPLES = 30, 100, 4
+_OTHER_COLOURS = ("#DDAA33", "#BB5566", "#6699CC")  # which no algorithm has
 
 
 def _pages(tasks: Sequence[str]) -> Iterator[tuple[str, Sequence[str]]]:
@@ -58,7 +59,9 @@ def convergence(study: Study, c: Comparison, styles: Styles) -> Iterator[Plot]:
                 grid, traces = aligned(table, _POINTS)
                 curves[algo] = grid, np.array([quantile(traces["best_error"], share) for share in (0.25, 0.5, 0.75)])
             sample = c.block.samples[next(iter(traced)), task]
-            height = _axis(ax, sample, task, [quartiles for _, quartiles in curves.values()])
+            # The first hundredth of a run would take up most of the axis.
+            shown = [quartiles[:, grid >= min(grid[-1], sample.budget / 100)] for grid, quartiles in curves.values()]
+            height = _axis(ax, sample, task, shown)
             bands = []
             for k, (algo, (grid, quartiles)) in enumerate(curves.items()):
                 low, median, high = height(quartiles)
@@ -69,7 +72,7 @@ def convergence(study: Study, c: Comparison, styles: Styles) -> Iterator[Plot]:
             ax.add_collection(PolyCollection(bands, facecolors=colours, linewidths=0, alpha=min(0.18, 1 / len(bands))))
             evaluations_axis(ax, sample.budget)
         caption = f"The median best {quantity} so far, in a band from the first to the third quartile of the runs."
-        yield Plot(f"convergence{suffix}", "Convergence", caption + " Zero is drawn below the dotted line.", figure)
+        yield Plot(f"convergence{suffix}", "Convergence", caption + " Below a dotted line stands 0.", figure)
 
 
 def box_plots(c: Comparison, styles: Styles) -> Iterator[Plot]:
@@ -131,14 +134,13 @@ def _diagnostics(
         prefix, large = name.partition("_")[0], any((np.abs(lines[name]) > 2).any() for _, lines in curves)
         kin = sum(other.startswith(f"{prefix}_") for other in names) > 2
         rows.setdefault(name if large else prefix if kin else "", []).append(name)
-    greys = [shade for shade in ("#000000", "#777777", "#B0B0B0") if shade != colour]
-    legend = {
-        name: {"color": [colour, *greys][k % (len(greys) + 1)], "linestyle": DASHES[names.index(name) % 5]}
+    legend: Styles = {
+        name: {"color": [colour, *_OTHER_COLOURS][k % 4], "linestyle": DASHES[names.index(name) % 5]}
         for row in rows.values()
         for k, name in enumerate(row)
     }
     figure, axes = panels(
-        len(rows) * len(tasks), len(tasks), 1.45, legend, "Evaluations", algo[:24], _width(len(tasks))
+        len(rows) * len(tasks), len(tasks), 1.45, legend, "Evaluations", "Mean over runs", _width(len(tasks))
     )
     for ax, ((kind, row), column) in zip(axes, itertools.product(rows.items(), range(len(tasks))), strict=True):
         grid, lines = curves[column]
@@ -148,6 +150,4 @@ def _diagnostics(
         ax.locator_params(axis="y", nbins=4)
         ax.set_title(f"{tasks[column]}: {kind}" if kind and len(rows) > 1 else tasks[column])
         evaluations_axis(ax, grid[-1])
-    return Plot(
-        f"diagnostics-{file_name(algo)}", f"Inside {algo}", f"What {algo} adapts, as the mean over runs.", figure
-    )
+    return Plot(f"diagnostics-{file_name(algo)}", f"Inside {algo}", f"What {algo} adapts as it searches.", figure)

@@ -7,13 +7,18 @@ from collections.abc import Iterator, Sequence
 from sweep.report.tables import Best, Table
 
 _MOST_ROWS, _MOST_WIDTH = 42, 125  # of one float; a larger table is split
+_SYMBOLS = r"\pm \approx - \geq \infty \times ^2 \alpha \chi \tau \mu \sigma"
 _SPECIAL = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     **{character: f"${character}$" for character in "<>|"},
     **{character: f"{{{character}}}" for character in "[]*"},  # which `\\` and `\midrule` would take as their own
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", '"': "''", "–": "--"},
-    **{"±": r"$\pm$", "≈": r"$\approx$", "−": "$-$", "≥": r"$\geq$", "∞": r"$\infty$", "×": r"$\times$", "²": "$^2$"},
-    **{"α": r"$\alpha$", "χ": r"$\chi$", "τ": r"$\tau$", "µ": r"$\mu$", "σ": r"$\sigma$", "\n": " "},
+    **dict(zip("±≈−≥∞×²αχτµσ", (f"${name}$" for name in _SYMBOLS.split()), strict=True)),
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    '"': "''",
+    "–": "--",
+    "\n": " ",
 }
 _ACCENTED = frozenset("àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßčćšžłńřěőű")  # pdflatex sets these with no further package
 

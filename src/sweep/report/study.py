@@ -9,7 +9,6 @@ import pyarrow as pa
 
 from sweep.analysis.blocks import Block, Sample, blocks_of
 from sweep.analysis.comparison import Comparison, Method, compare_block
-from sweep.analysis.per_function import smallest_p
 from sweep.store.folder import Store
 from sweep.store.manifest import Cell, Manifest, digest
 from sweep.store.results import CellFiles
@@ -90,6 +89,8 @@ class Study:
     def notes(self) -> list[str]:
         """What a reader must know before quoting a number."""
         notes = [*self.remarks, *(note for block in self.blocks for note in self._block_notes(block))]
+        for c in (c for c in self.comparisons if c.too_few_runs):
+            notes.append(f"{c.block.title}: there are too few runs for a test on one function to be significant.")
         if strays := sorted({sample.algo for sample in self.samples if sample.outside}):
             notes.append(f"{listed(strays)} evaluated points outside the bounds.")
         names = {sample.algo.partition("[")[0] for sample in self.samples if sample.cell}
@@ -100,12 +101,6 @@ class Study:
             )
         return notes
 
-    def _too_few_runs(self, block: Block) -> bool:
-        if len(block.algos) < 2 or not block.tasks:
-            return False
-        runs = max(len(sample.errors) for sample in block.samples.values())
-        return smallest_p(self.method.test, runs) * len(block.tasks) >= self.method.alpha
-
     def _block_notes(self, block: Block) -> list[str]:
         values = [task for task in block.tasks if block.any_sample(task).optimum is None]
         control = self.method.control
@@ -113,7 +108,6 @@ class Study:
             f"not ranked on {listed(block.unfinished)}, which not every algorithm finished": block.unfinished,
             f"{listed(block.absent)} finished no function and cannot be ranked": block.absent,
             f"the optimum of {listed(values)} is unknown, so the figures are values, not errors": values,
-            "there are too few runs for any test on one function to be significant": self._too_few_runs(block),
             f"{control} has no results, so the best ranked is the control": control and control not in block.algos,
         }
         return [f"{block.title}: {note}." for note, applies in notes.items() if applies]

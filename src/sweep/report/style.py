@@ -101,6 +101,24 @@ def power_of_ten(exponent: float) -> str:
     return f"10{str(int(exponent)).translate(_RAISED)}"
 
 
+def _number(log: float) -> str:
+    exponent = math.floor(log + 1e-9)
+    return f"{10**log:.4g}" if -3 <= exponent <= 3 else f"{10 ** (log - exponent):.3g}·{power_of_ten(exponent)}"
+
+
+def _log_ticks(low: float, high: float) -> tuple[list[float], list[str]]:
+    """Powers of ten; where fewer than two are in range, other round numbers."""
+    places = [t for t in MaxNLocator(4, integer=True).tick_values(low, high) if low <= t <= high and t % 1 == 0]
+    if len(places) > 1:
+        return places, [power_of_ten(t) for t in places]
+    exponent = math.floor(low)
+    first, last = 10 ** (low - exponent), 10 ** (high - exponent)
+    wide = [m * 10**k for k in range(5) for m in ((1, 3) if high - low > 1.2 else (1, 2, 5))]
+    values = [v for v in (wide if high - low > 0.75 else MaxNLocator(4).tick_values(first, last)) if first <= v <= last]
+    places = [math.log10(v) + exponent for v in values]
+    return places, [_number(t) for t in places]
+
+
 class ErrorAxis:
     """A vertical log axis with a separate place for 0 beneath it. For values of either sign it is linear."""
 
@@ -137,20 +155,7 @@ class ErrorAxis:
         if high - low < 0.02:
             low, high = low - 0.02, high + 0.02
         span = high - low
-        if math.floor(high) > math.ceil(low):
-            places = [t for t in MaxNLocator(4, integer=True).tick_values(low, high) if low - 0.03 * span <= t <= high]
-            labels = [power_of_ten(t) for t in places]
-        else:  # Fewer than two powers of ten are in range, so round numbers are marked.
-            values = np.unique(
-                [
-                    float(f"{10**t:.{0 if span > 0.7 else 1 if span > 0.12 else 2}e}")
-                    for t in np.linspace(low, high, 7)[1::2]
-                ]
-            )
-            places, labels = (
-                list(np.log10(values)),
-                [f"{v:.3g}".replace("e+0", "e").replace("e-0", "e-") for v in values],
-            )
+        places, labels = _log_ticks(low - 0.05 * span, high + 0.05 * span)
         if with_zero:
             self._zero = low - 0.2 * span
             ax.axhline(low - 0.1 * span, color="0.75", linewidth=0.5, linestyle=":")

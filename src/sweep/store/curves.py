@@ -34,7 +34,7 @@ def quantile(matrix: Floats, share: float) -> Floats:
     position = share * np.maximum(np.sum(~np.isnan(matrix), axis=0) - 1, 0)
     low, high = ordered[np.floor(position).astype(int), columns], ordered[np.ceil(position).astype(int), columns]
     with np.errstate(invalid="ignore"):
-        return np.where(low == high, low, low + (position % 1) * (high - low))
+        return np.asarray(np.where(low == high, low, low + (position % 1) * (high - low)))
 
 
 def typical(name: str, matrix: Floats) -> Floats:

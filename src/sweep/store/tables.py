@@ -20,8 +20,8 @@ COLUMNS = (
 
 
 def runs_of(store: Store, experiment: str, cells: Iterable[Cell]) -> pd.DataFrame:
-    found = [(cell, CellFiles(store, cell).read(_STORED)) for cell in sorted(cells, key=lambda cell: cell.place)]
-    found = [(cell, table) for cell, table in found if table is not None]
+    ordered = sorted(cells, key=lambda cell: cell.place)
+    found = [(cell, table) for cell in ordered if (table := CellFiles(store, cell).read(_STORED)) is not None]
     if not found:
         return pd.DataFrame(columns=COLUMNS)
     labels = pd.DataFrame(

@@ -1,0 +1,76 @@
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import sweep
+from sweep import ops
+from sweep.algorithms.de import STRATEGIES
+from sweep.catalog import Catalog
+from sweep.optimize import find_algorithm
+from sweep.testing import check_algorithm
+
+NAMES = list(Catalog().files("algo"))
+GOLDEN = json.loads(Path(__file__).with_name("golden.json").read_text())
+ON_OTHER_LIBRARIES = ("ipop_cma_es", "scipy_de")  # Their bits follow those libraries' versions.
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_contract(name):
+    check_algorithm(name)
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_every_strategy_keeps_the_contract_and_descends(strategy):
+    check_algorithm("de", strategy=strategy, pop_size=20)
+    result = sweep.minimize(sweep.get_problem("classic", 1, dim=5), algo="de", strategy=strategy, budget=20_000, seed=1)
+    assert result.fun < result.history["best"][0] / 20
+
+
+@pytest.mark.parametrize("name", ["de", "rade", "sade", "mrde", "ade", "degl"])
+@pytest.mark.parametrize(
+    ("repair", "updating"), [("clip", "deferred"), ("reflect", "immediate"), ("midpoint", "deferred")]
+)
+def test_repair_and_updating_are_parameters(name, repair, updating):
+    check_algorithm(name, repair=repair, updating=updating)
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if name not in ON_OTHER_LIBRARIES])
+def test_golden_result(name):
+    result = sweep.minimize(sweep.get_problem("cec2017", 17, dim=10), algo=name, budget=9_000, seed=1)
+    found = {"revision": find_algorithm(name, None)[0].revision, "value": result.fun}
+    assert found == GOLDEN.get(name), "When the bits change, raise the revision and update golden.json."
+
+
+def test_a_generic_processor_gives_the_same_bits(processes):
+    script = (
+        "import sweep; problem = sweep.get_problem('cec2017', 17, dim=10)\n"
+        "print([sweep.minimize(problem, algo=name, budget=9000, seed=1).fun for name in ('rade', 'jso')])"
+    )
+    output = processes.start(sys.executable, "-c", script, NUMBA_CPU_NAME="generic").finish()
+    assert json.loads(output) == [GOLDEN[name]["value"] for name in ("rade", "jso")]
+
+
+def _leaves_the_box(run):
+    while ops.running(run):
+        ops.evaluate(run, run.upper + ops.uniform(run))
+
+
+def _stops_early(run):
+    ops.evaluate(run, run.upper.copy())
+
+
+def _has_its_own_generator(run):
+    while ops.running(run):
+        ops.evaluate(run, np.random.default_rng().uniform(run.lower, run.upper))
+
+
+@pytest.mark.parametrize(
+    ("search", "fault"),
+    [(_leaves_the_box, "outside the box"), (_stops_early, "spent 1 of 3"), (_has_its_own_generator, "one seed")],
+)
+def test_the_contract_catches_faults(search, fault):
+    with pytest.raises(AssertionError, match=fault):
+        check_algorithm(search)

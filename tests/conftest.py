@@ -1,0 +1,106 @@
+import contextlib
+import io
+import os
+import shutil
+import textwrap
+from types import SimpleNamespace
+
+import pytest
+from processes import Processes
+
+from sweep import switches
+from sweep.cli.main import main
+
+os.environ.update({**switches.RAY, **switches.MLFLOW, **switches.ONE_THREAD})
+os.environ.pop("RAY_ADDRESS", None)
+
+
+def _run_cli(*argv):
+    out, err = io.StringIO(), io.StringIO()
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        code = main([str(word) for word in argv])
+    return SimpleNamespace(code=code, out=out.getvalue(), err=err.getvalue())
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """The command line, in this process and in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    return _run_cli
+
+
+@pytest.fixture
+def quick(cli):
+    """A small local sweep that must succeed. Later keys replace these."""
+
+    def run(*argv, code=0):
+        small = "algo=de problem=classic problem.functions=[1,9] budget=600 runs=3 executor=local report=false"
+        own_problem = any(str(word).startswith("problem=") and word != "problem=classic" for word in argv)
+        result = cli("-m", *(word for word in small.split() if not (own_problem and "functions" in word)), *argv)
+        assert result.code == code, result.err
+        return result
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def _finished_store(tmp_path_factory):
+    store = tmp_path_factory.mktemp("finished") / "mlruns"
+    keys = "algo=rade,sade,de problem=classic problem.functions=[1,5,6,9,10,11,12,13] dim=5 budget=6000 runs=12"
+    result = _run_cli("-m", *keys.split(), "executor=local", "report=false", f"store={store}")
+    assert result.code == 0, result.err
+    return store
+
+
+@pytest.fixture
+def finished(_finished_store, tmp_path):
+    """A copy of a finished sweep as ./mlruns."""
+    return shutil.copytree(_finished_store, tmp_path / "mlruns")
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(name, text):
+        file = tmp_path / name
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(text if isinstance(text, bytes) else textwrap.dedent(text).lstrip("\n").encode())
+        return file
+
+    return write_file
+
+
+@pytest.fixture
+def processes(tmp_path):
+    with Processes(tmp_path) as started:
+        yield started
+
+
+@pytest.fixture
+def slow_problem(write, tmp_path):
+    """Arguments for a sweep on a sphere that takes a while, and notes which process evaluates it."""
+    write(
+        "conf/slow.py",
+        """
+        import os, pathlib, time
+
+        def sphere(x, folder):
+            pathlib.Path(folder, str(os.getpid())).touch()
+            if not os.environ.get("HURRY"):
+                time.sleep(0.004)
+            return float(x @ x)
+        """,
+    )
+    (tmp_path / "pids").mkdir()
+    write("conf/problem/slow.yaml", f"{{_target_: slow.sphere, bounds: [-5, 5], optimum: 0, args: [{tmp_path}/pids]}}")
+    return [
+        "-m",
+        "--config-dir",
+        "conf",
+        "problem=slow",
+        "dim=2,3,4",
+        "algo=de",
+        "algo.pop_size=5",
+        "budget=20",
+        "runs=40",
+        "report=false",
+    ]

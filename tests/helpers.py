@@ -1,0 +1,74 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import sweep
+from sweep.analysis.blocks import Sample
+from sweep.kernel.host import Host, Options
+from sweep.kernel.population import find_best, new_population
+from sweep.problems.own import own_problem
+from sweep.problems.problem import task_of
+from sweep.store.folder import Store
+from sweep.store.manifest import current_cells, read_manifests
+from sweep.store.results import CellFiles
+
+ROOT = Path(__file__).resolve().parents[1]
+_hosts = []  # A run's memory lives as long as its host.
+
+
+def shared_file(name):
+    """Reference data that is not part of the repository."""
+    if not (file := ROOT.parent / "shared" / name).exists():
+        pytest.skip(f"{name} is not beside this checkout")
+    return file
+
+
+def new_run(dim, budget=10_000, box=(-100, 100), function=lambda x: float(x @ x), **options):
+    _hosts.append(Host(task_of(own_problem(function, [box] * dim)), budget, 1, (), Options(**options)))
+    return _hosts[-1].run
+
+
+def population(points, values=None, capacity=0, archive=0, **run_options):
+    x = np.array(points, dtype=float).reshape(len(points), -1)
+    pop = new_population(new_run(x.shape[1], **run_options), max(len(x), capacity), archive)
+    pop.size = len(x)
+    pop.x[: len(x)], pop.f[: len(x)] = x, (x**2).sum(axis=1) if values is None else values
+    find_best(pop)
+    return pop
+
+
+def sample(algo, function, errors, **fields):
+    errors = np.array(errors, dtype=float)
+    given = {"suite": "suite", "dim": 10, "budget": 1000, "seeds": np.arange(len(errors)), "planned": len(errors)}
+    return Sample(algo=algo, function=function, errors=errors, **{**given, **fields})
+
+
+def stored_bits(folder):
+    """Everything in a store that the seed decides."""
+    store = Store.existing(folder)
+    tables = {cell.place: CellFiles(store, cell).read() for cell in current_cells(read_manifests(store))}
+    return {place: repr(table.drop_columns("seconds").to_pydict()) for place, table in tables.items()}
+
+
+def stored_runs(folder):
+    return len(sweep.load(folder)) if list(Path(folder).glob("results/*/*.parquet")) else 0
+
+
+def mlflow_client(where):
+    from sweep.store.tracking import MlflowClient
+
+    return MlflowClient(where if str(where).startswith("http") else f"sqlite:///{where}/mlflow.db")
+
+
+def mlflow_runs(where, kind="cell", name="sweep"):
+    client = mlflow_client(where)
+    return client.search_runs([client.get_experiment_by_name(name).experiment_id], f"tags.`sweep.kind` = '{kind}'")
+
+
+def assert_logged_once(where, cells, seeds):
+    runs, client = mlflow_runs(where), mlflow_client(where)
+    assert len(runs) == len({run.info.run_name for run in runs}) == cells
+    for run in runs:
+        assert sorted(point.step for point in client.get_metric_history(run.info.run_id, "final_error")) == list(seeds)
+    assert {run.info.status for run in runs} == {"FINISHED"}
