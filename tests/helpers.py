@@ -44,10 +44,10 @@ def sample(algo, function, errors, **fields):
     return Sample(algo=algo, function=function, errors=errors, **{**given, **fields})
 
 
-def stored_bits(folder):
+def stored_bits(folder, name=None):
     """Everything in a store that the seed decides."""
     store = Store.existing(folder)
-    tables = {cell.place: CellFiles(store, cell).read() for cell in current_cells(read_manifests(store))}
+    tables = {cell.place: CellFiles(store, cell).read() for cell in current_cells(read_manifests(store, name))}
     return {place: repr(table.drop_columns("seconds").to_pydict()) for place, table in tables.items()}
 
 

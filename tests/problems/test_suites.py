@@ -16,7 +16,7 @@ SUBSTITUTED = {("sade2009", 6), ("sade2009", 8), ("sade2009", 13)}
 
 @pytest.mark.parametrize("suite", ["cec2005", "cec2011", "cec2014", "cec2017", "cec2022", "sade2009"])
 def test_the_organisers_values(suite):
-    rows = pd.read_csv(shared_file(f"reference/{suite}.csv.gz"), dtype={"x": str}, float_precision="round_trip")
+    rows = pd.read_csv(shared_file(f"reference/{suite}.csv.gz"), dtype={"x": str})
     assert len(rows) > 20
     for (function, dim), group in rows.groupby(["function", "dim"]):
         if (suite, function) not in SUBSTITUTED:

@@ -1,5 +1,6 @@
 """IPOP-CMA-ES: restarts with a doubling population (Auger and Hansen, 2005), on the `cma` package."""
 
+import contextlib
 import math
 import warnings
 from typing import Annotated, Any
@@ -50,10 +51,11 @@ def ipop_cma_es(
     while True:  # The box ends the run at the budget.
         start = np.full(max(dim, 2), 0.5)  # the package needs two coordinates
         np.divide(box.start_points(1)[0] - lower, width, out=start[:dim], where=width > 0)
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             warnings.filterwarnings("ignore", module="cma")
             strategy = cma.CMAEvolutionStrategy(start, sigma, {**options, "popsize": int(size)})
-            while not strategy.stop():
-                points = strategy.ask()
-                strategy.tell(points, _finite([value(point) for point in points]))
+            with contextlib.suppress(ValueError):  # The boundary penalty's answer to a flat stretch: restart.
+                while not strategy.stop():
+                    points = strategy.ask()
+                    strategy.tell(points, _finite([value(point) for point in points]))
         size *= growth

@@ -1,0 +1,39 @@
+import pandas as pd
+import pytest
+
+from sweep.analysis.published import printed_cells
+from sweep.catalog import Catalog
+from sweep.cli.arguments import PAPERS
+from sweep.cli.sweeping import planned
+
+
+@pytest.mark.parametrize("name", Catalog().files("experiment"))
+def test_an_experiment_plans_and_covers_its_printed_cells(name):
+    manifest = planned([f"experiment={name}"], Catalog(), "").manifest
+    headings = manifest.paper["headings"]
+    ours = {(headings[c.algo], c.suite, c.function, c.dim, c.budget, c.runs) for c in manifest.cells}
+    assert name.partition("_")[0] in PAPERS and manifest.paper.get("control", next(iter(headings))) in headings
+    for paper, tables in manifest.paper.get("printed", {}).items():
+        cells = printed_cells(paper, list(map(str, tables)))
+        cells = cells.loc[
+            cells["algo"].isin(headings.values()), ["algo", "suite", "number", "dim", "max_evals", "runs"]
+        ]
+        assert len(cells) and set(cells.itertuples(index=False, name=None)) <= ours
+
+
+def test_a_quick_look_sets_our_figures_beside_the_printed_ones(cli):
+    keys = "algo=rade,rade_de3 problem=classic problem.functions=[1,8,9] executor=local"
+    result = cli("reproduce", "rade", "--runs", 5, "--out", "out", *keys.split())
+    assert result.code == 0, result.err
+    assert "30 runs, 30 of them to compute, roughly" in result.out
+    assert "The paper's ranking holds" in result.out and "fewer runs than the paper's" in result.out
+    cells = pd.read_csv("out/tables/paper-rade-cells.csv").set_index(["algo", "function"])
+    assert cells.at[("rade", "F01"), "printed_mean"] == 6.64e-76
+    assert list(cells.loc["rade", "verdict"]) == ["agrees"] * 3
+
+
+def test_an_estimate_runs_nothing(cli, tmp_path):
+    assert (
+        "degl_xv: DEGL on the FM sound problem. 350 runs" in cli("reproduce", "degl", "--table", "XV", "--estimate").out
+    )
+    assert list(tmp_path.iterdir()) == []

@@ -1,0 +1,78 @@
+"""A head, a second node and an MLflow server in a network namespace that has only loopback."""
+
+import os
+import secrets
+import socket
+import struct
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from helpers import ROOT, assert_logged_once, stored_bits, stored_runs
+from processes import fetch, free_port
+
+import sweep
+from sweep.kernel.cache import cache_folder
+
+_SET_FLAGS, _UP = 0x8914, 0x1
+
+
+def test_a_submitted_job_survives_the_loss_of_a_node(slow_problem, cli, processes, tmp_path, monkeypatch, request):
+    if sys.platform != "linux" or subprocess.run("unshare -rn true", shell=True, check=False).returncode:
+        pytest.skip("no private network can be made here")
+    if not os.environ.get("IN_PRIVATE_NETWORK"):
+        again = sys.executable, "-m", "pytest", request.path, f"--basetemp={tmp_path}/inner"
+        assert "1 passed" in processes.start("unshare", "-rn", *again, IN_PRIVATE_NETWORK="1").finish()
+        return
+    with socket.socket() as handle:
+        pytest.importorskip("fcntl").ioctl(handle, _SET_FLAGS, struct.pack("16sH22x", b"lo", _UP))
+
+    temporary = processes.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))  # a short path
+    port, dashboard = free_port(), free_port()
+    env = {
+        "HOME": temporary,
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "RAY_AUTH_TOKEN": secrets.token_hex(32),
+        "RAY_API_SERVER_ADDRESS": f"http://127.0.0.1:{dashboard}",
+        "SWEEP_CACHE_DIR": str(cache_folder()),
+    }
+
+    def start_node(address, options):
+        # Ray would swap 127.0.0.1 for the machine's public address.
+        common = f"--node-ip-address {address} --num-cpus 1 --object-store-memory 100000000"
+        agents = f"--dashboard-agent-listen-port {free_port()} --min-worker-port 0 --max-worker-port 0"
+        node = processes.start(
+            ROOT / "scripts/start-node", *f"{common} {agents} {options}".split(), PYTHONUNBUFFERED="1", **env
+        )
+        node.until(lambda: "Ray runtime started" in node.output)
+        return node
+
+    server = f"http://127.0.0.1:{processes.mlflow_server()}"
+    head = f"--head --port {port} --dashboard-port {dashboard} --ray-client-server-port {free_port()}"
+    start_node("127.0.0.2", f"{head} --temp-dir {temporary}/ray")
+    second = start_node("127.0.0.3", f"--address 127.0.0.2:{port}")
+    assert fetch(f"http://127.0.0.1:{dashboard}/api/jobs/") is None  # It wants the token.
+
+    keys = [word if word != "conf" else "." for word in slow_problem] + ["runs=80", "problem.success=1e-8"]
+    submit = ROOT / "scripts/submit", "conf", *keys, f"tracking.uri={server}"
+    assert "full path" in processes.start(*submit, **env).finish(2)
+    job = processes.start(*submit, f"store={tmp_path}/head", **env)
+    job.until(lambda: {str(process.pid) for process in second.descendants()} & set(os.listdir(tmp_path / "pids")))
+    second.kill()
+    assert stored_runs("head") < 240
+    assert "240/240 runs" in job.finish()
+
+    monkeypatch.setenv("HURRY", "1")
+    cli(*slow_problem, *keys[-2:], "executor=local", "store=calm")
+    assert stored_bits("head") == stored_bits("calm")
+    assert_logged_once(server, cells=3, seeds=range(1, 81))
+    assert cli("export", "--tracking-uri", server, "--out", "runs.parquet").code == 0
+    pd.testing.assert_frame_equal(pd.read_parquet("runs.parquet"), sweep.load("head"))
+    assert cli("report", "--tracking-uri", server, "--dim", 2).code == 0
+    assert "80 runs" in Path("report/report.html").read_text()
+
+    joined = processes.sweep(*slow_problem, "runs=2", f"ray.address=127.0.0.2:{port}", "store=joined", **env)
+    assert "6/6 runs" in joined.finish()

@@ -1,0 +1,74 @@
+"""Faults of the driver and its disk."""
+
+import random
+import shlex
+import subprocess
+import sys
+import time
+
+import pytest
+from helpers import assert_logged_once, mlflow_runs, stored_bits, stored_runs
+
+import sweep
+
+
+def test_the_driver_killed_at_random_moments(slow_problem, cli, processes, tmp_path, monkeypatch):
+    moments = random.Random(1)
+    for executor in ("ray", "local", "local", "local"):
+        before = stored_runs("mlruns")
+        driver = processes.sweep(*slow_problem, "runs=80", f"executor={executor}", "workers=1")
+        driver.until(lambda before=before: stored_runs("mlruns") > before)
+        time.sleep(moments.uniform(0, 3))
+        driver.kill()
+    kept = stored_runs("mlruns")
+    monkeypatch.setenv("HURRY", "1")
+    assert f"{240 - kept} runs to compute" in cli(*slow_problem, "runs=80", "executor=local").err
+    cli(*slow_problem, "runs=80", "executor=local", "store=calm")
+    assert stored_bits("mlruns") == stored_bits("calm")
+    assert_logged_once("mlruns", cells=3, seeds=range(1, 81))
+
+
+def test_a_kill_costs_less_than_five_seconds_of_finished_runs(write, processes, cli, tmp_path):
+    write(
+        "conf/steady.py",
+        """
+        import time
+
+        def steady(x):
+            time.sleep(0.25)
+            with open("finished", "a") as tally:
+                tally.write(".")
+            return x[0]
+        """,
+    )
+    write("conf/problem/steady.yaml", "_target_: steady.steady\nbounds: [0, 1]")
+    tally = write("finished", "")
+    driver = processes.sweep(*"-cd conf algo=de problem=steady budget=1 runs=999 executor=local".split())
+    driver.until(lambda: len(tally.read_text()) >= 30)
+    driver.kill()
+    assert (len(tally.read_text()) - stored_runs("mlruns")) * 0.25 <= 5
+
+
+def test_two_sweeps_on_one_new_store(slow_problem, cli, processes):
+    drivers = [processes.sweep(*slow_problem, "runs=15", "executor=local", dims) for dims in ("dim=2,3", "dim=3,4")]
+    for driver in drivers:
+        assert "Warning" not in driver.finish()
+    assert len(sweep.load()) == 45
+    assert_logged_once("mlruns", cells=3, seeds=range(1, 16))
+    assert len(mlflow_runs("mlruns", "summary")) == 2
+
+
+def test_a_full_and_a_read_only_disk(cli, processes, tmp_path):
+    (tmp_path / "disk").mkdir()
+    mount = "mount -t tmpfs -o size=64k tmpfs disk"
+    if sys.platform != "linux" or subprocess.run(f"unshare -rm {mount}", shell=True, check=False).returncode:
+        pytest.skip("no private file system can be mounted here")
+    keys = "-m algo=de problem=classic problem.functions=[1-6] budget=20000 runs=6 executor=local report=false".split()
+    run = shlex.join([sys.executable, "-m", "sweep", *keys, "store=disk/mlruns"])
+    steps = [mount, f"! {run}", "mount -o remount,size=64m disk", run, "cp -r disk/mlruns after"]
+    steps += ["mount -o remount,ro disk", f"! {run} runs=7"]
+    output = processes.start("unshare", "-rm", "sh", "-c", " && ".join(steps)).finish()
+    assert "No space left on device" in output and "Read-only file system" in output and "Traceback" not in output
+    cli(*keys, "store=calm")
+    assert stored_bits("after") == stored_bits("calm")
+    assert_logged_once("after", cells=6, seeds=range(1, 7))
