@@ -58,7 +58,7 @@ def stored_runs(folder):
 def mlflow_client(where):
     from sweep.store.tracking import MlflowClient
 
-    return MlflowClient(where if str(where).startswith("http") else f"sqlite:///{where}/mlflow.db")
+    return MlflowClient(where if str(where).startswith("http") else f"sqlite:///{Path(where).resolve()}/mlflow.db")
 
 
 def mlflow_runs(where, kind="cell", name="sweep"):

@@ -60,7 +60,9 @@ def test_a_submitted_job_survives_the_loss_of_a_node(slow_problem, cli, processe
     submit = ROOT / "scripts/submit", "conf", *keys, f"tracking.uri={server}"
     assert "full path" in processes.start(*submit, **env).finish(2)
     job = processes.start(*submit, f"store={tmp_path}/head", **env)
-    job.until(lambda: {str(process.pid) for process in second.descendants()} & set(os.listdir(tmp_path / "pids")))
+    job.until(
+        lambda: {str(process.pid) for process in second.descendants()} & {f.name for f in tmp_path.glob("pids/*")}
+    )
     second.kill()
     assert stored_runs("head") < 240
     assert "240/240 runs" in job.finish()

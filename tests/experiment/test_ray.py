@@ -4,6 +4,7 @@ import os
 import signal
 import socket
 import sys
+from pathlib import Path
 
 import pytest
 from helpers import assert_logged_once, mlflow_client, mlflow_runs, stored_bits, stored_runs
@@ -31,15 +32,15 @@ def test_the_main_job_gives_the_same_bits_locally_and_on_one_or_two_workers(cli,
 
 def test_a_killed_worker_and_ctrl_c_lose_nothing(slow_problem, cli, processes, tmp_path, monkeypatch):
     driver = processes.sweep(*slow_problem, "workers=2")
-    driver.until(lambda: len(os.listdir(tmp_path / "pids")) == 2)  # Slow runs spread over all workers.
+    driver.until(lambda: len(list(tmp_path.glob("pids/*"))) == 2)  # Slow runs spread over all workers.
     family = {process.pid: process for process in driver.descendants()}
     sockets = [link for process in family.values() if is_alive(process) for link in process.net_connections()]
     ends = {end.ip.removeprefix("::ffff:") for link in sockets for end in (link.laddr, link.raddr) if end}
     assert sockets and ends <= {"127.0.0.1", "::1"}
     raylet = next(process for process in family.values() if process.name() == "raylet")
-    assert os.path.exists(f"{raylet.environ()['HOME']}/ray_bootstrap_config.yaml")  # which stops the metadata probes
+    assert Path(raylet.environ()["HOME"], "ray_bootstrap_config.yaml").exists()  # which stops the metadata probes
 
-    family[int(os.listdir(tmp_path / "pids")[0])].kill()
+    family[int(next(tmp_path.glob("pids/*")).name)].kill()
     before = stored_runs("mlruns")
     driver.until(lambda: stored_runs("mlruns") > before + 5)
     driver.descendants()

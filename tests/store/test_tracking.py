@@ -1,5 +1,6 @@
 import contextlib
 import math
+import shutil
 import socket
 import socketserver
 import threading
@@ -49,6 +50,13 @@ def test_an_experiment_deleted_in_the_ui_comes_back(quick):
     client = mlflow_client("mlruns")
     client.delete_experiment(client.get_experiment_by_name("sweep").experiment_id)
     assert "Warning" not in quick().err
+    assert_logged_once("mlruns", cells=2, seeds=[1, 2, 3])
+
+
+def test_a_store_deleted_and_made_anew_in_one_process(quick):
+    quick()
+    shutil.rmtree("mlruns")
+    quick()
     assert_logged_once("mlruns", cells=2, seeds=[1, 2, 3])
 
 

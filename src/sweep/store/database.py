@@ -34,7 +34,9 @@ def prepare(store: Store, create_schema: Callable[[str], object]) -> str:
         if not store.database.exists():
             _create(store, create_schema)
         _relink(store)
-    return uri_of(store.database)
+    # MLflow keeps a connection open for each address. The inode gives a new file a new address, so that a notebook
+    # which deletes its store does not go on logging to the deleted one.
+    return f"{uri_of(store.database)}?timeout=60.{store.database.stat().st_ino}"
 
 
 def _create(store: Store, create_schema: Callable[[str], object]) -> None:
