@@ -38,6 +38,18 @@ def test_a_parameter_with_only_a_python_default_can_be_set(own):
     assert set(sweep.load()["error"]) == {0}
 
 
+def test_code_that_does_not_compile_stops_the_sweep_at_once(own, write):
+    write("conf/sampler.py", SAMPLER.replace("def sampler", "@ops.algorithm\ndef sampler").replace("upper", "uper"))
+    error = own("algo=sampler", code=2).err
+    assert "does not compile" in error and "uper" in error and 'sampler.py", line 7' in error
+
+
+def test_a_config_may_interpolate_the_dimension(own, write):
+    write("conf/algo/small.yaml", "defaults: [de]\npop_size: ${dim}")
+    own("algo=small", "dim=5,6")
+    assert sweep.load().groupby(["algo", "dim"]).size().to_dict() == {("small", 5): 6, ("small", 6): 6}
+
+
 def test_without_an_optimum_tables_show_values(own, write):
     write("conf/problem/bowl.yaml", "_target_: bowl.bowl\nbounds: [[-1, 1], [0, 2]]\nargs: [-7.0]")
     result = own("problem=bowl", "algo=de,rade", "report=true")

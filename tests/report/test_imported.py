@@ -46,6 +46,7 @@ def test_a_workbook(tmp_path):
         ("function;X\n1;1,234\n5;12\n", "row 2: the mark in 1,234 may group thousands"),
         ("function;X\n1;1,5\n5;2.5\n", "row 2 has 1,5 but row 3 has 2.5"),
         ("function;X\n1;1.234,5\n", "row 2: '1.234,5' is not a plain number"),
+        ("function,X\n1,NaN\n", "row 2: 'NaN' is not a plain number"),
         ("function,X\n1,-450\n", "row 2: -450 is negative"),
         ("function,X\nsphere,1\n", "row 2: the function must be a whole number"),
         ("function,mean,std\n1,2,3\n", "row 1: 'mean' is no algorithm"),

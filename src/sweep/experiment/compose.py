@@ -32,6 +32,7 @@ Choices = dict[str, list[str]]  # the values of each key, in Hydra's grammar
 @dataclass(frozen=True)
 class Combination:
     config: dict[str, Any]
+    written: dict[str, Any]  # the same before interpolations such as ${dim}
     names: dict[str, str]  # of the chosen algo and problem
     overridden: dict[str, list[str]]  # the keys set within each
     heading: str = ""  # what an experiment calls the competitor
@@ -154,10 +155,10 @@ def _compose_one(chosen: dict[str, str], heading: str, catalog: Catalog) -> Comb
     try:
         composed = hydra.compose("config", overrides, return_hydra_config=True)
         names = {group: str(composed.hydra.runtime.choices[group]) for group in GROUPS}
-        config: Any = OmegaConf.to_container(
-            OmegaConf.masked_copy(composed, [str(key) for key in composed if key != "hydra"]), resolve=True
-        )
+        ours = OmegaConf.masked_copy(composed, [str(key) for key in composed if key != "hydra"])
+        written: Any = OmegaConf.to_container(ours)
+        config: Any = OmegaConf.to_container(ours, resolve=True)
     except (HydraException, OmegaConfBaseException) as error:
         raise InputError(without_credentials(" ".join(str(error).split()))) from None
     overridden = {g: [key.partition(".")[2] for key in chosen if key.startswith(f"{g}.")] for g in GROUPS}
-    return Combination(config, names, overridden, heading)
+    return Combination(config, written, names, overridden, heading)

@@ -95,6 +95,8 @@ def _optimum(case: Case) -> float | None:
 
 def _job(target: Target, config: dict[str, Any], case: Case, optimum: float | None, time_limit: float) -> Job:
     parameters = target.algorithm().resolve(settings_of(config["algo"]), case.dim)
+    if target.digest:
+        _compile_own(target, parameters)
     if isinstance(size := parameters.get("pop_size"), int) and size * case.dim > _MAX_COORDINATES:
         raise InputError(f"pop_size × dim is {size * case.dim:,}, and may be {_MAX_COORDINATES:,} at most")
     if config["trace"] == "full" and case.budget > _MAX_FULL_TRACE:
@@ -108,6 +110,17 @@ def _job(target: Target, config: dict[str, Any], case: Case, optimum: float | No
         time_limit=time_limit,
     )
     return Job(target, parameters, case.problem, case.budget, options, success)
+
+
+def _compile_own(target: Target, parameters: dict[str, Any]) -> None:
+    """Once here, so that a mistake stops the sweep instead of failing every run."""
+    try:
+        target.algorithm().prepare(parameters)
+    except Exception as error:  # numba passes on any kind
+        cause = re.sub(r"\x1b\[\d*m|Failed in nopython mode.*\n|During: .*", "", str(error))
+        lines = "\n".join(filter(None, cause.splitlines()))
+        hint = "compile=False in its decorator runs it as plain Python."
+        raise InputError(f"{target.name} does not compile; {hint}\n{lines}") from None
 
 
 def _cell(combination: Combination, job: Job, case: Case, optimum: float | None, seeds: tuple[int, int]) -> Cell:
@@ -127,8 +140,8 @@ def _cell(combination: Combination, job: Job, case: Case, optimum: float | None,
         "trace": config["trace"],
     }
     # A label shows a number as it is used, so that F=1 and F=1.0 are one competitor; a formula stays a formula.
-    written = settings_of(config["algo"])
-    spelt = {key: value if _in_D(value) else job.parameters[key] for key, value in written.items()}
+    written = settings_of(combination.written["algo"])
+    spelt = {key: value if _is_formula(value) else job.parameters[key] for key, value in written.items()}
     options = {key: config["problem"][key] for key in combination.overridden["problem"] if key not in UNLABELLED}
     per_function = ("function", "dim", "bounds", "optimum")
     return Cell(
@@ -140,7 +153,7 @@ def _cell(combination: Combination, job: Job, case: Case, optimum: float | None,
         suite_version=digest(
             [
                 {key: value for key, value in problem.items() if key not in per_function},
-                [config["problem"].get(key) for key in ("bounds", "optimum", "stop")],
+                [combination.written["problem"].get(key) for key in ("bounds", "optimum", "stop")],
             ]
         ),
         function=case.function,
@@ -154,8 +167,8 @@ def _cell(combination: Combination, job: Job, case: Case, optimum: float | None,
     )
 
 
-def _in_D(value: object) -> bool:
-    return isinstance(value, str) and re.search(r"\bD\b", value) is not None
+def _is_formula(value: object) -> bool:
+    return isinstance(value, str) and re.search(r"\bD\b|\$\{", value) is not None
 
 
 def _label(name: str, overridden: dict[str, Any]) -> str:

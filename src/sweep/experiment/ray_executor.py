@@ -134,6 +134,7 @@ def _start_local(ray: Any, workers: int | None, home: Path) -> None:
     # Ray asks the cloud providers' metadata addresses where it runs, unless the home folder has this file.
     (home / "ray_bootstrap_config.yaml").write_text("{}")
     under_real_home = {"SWEEP_CACHE_DIR": str(cache_folder()), "PYTHONUSERBASE": site.getuserbase()}
+    ray._private.ray_constants.ENABLE_RAY_CLUSTER = False  # The switch comes too late if the caller imported Ray.
     with _environment({"HOME": str(home), "USERPROFILE": str(home), **under_real_home, **switches.ONE_THREAD}):
         ray.init(
             address="local",
@@ -148,6 +149,7 @@ def _start_local(ray: Any, workers: int | None, home: Path) -> None:
 
 def _join(ray: Any, address: str) -> None:
     shown = without_credentials(address)
+    ray._private.ray_constants.ENABLE_RAY_CLUSTER = True  # after a local sweep in this process
     if address.startswith("http"):
         raise SweepError(f"{shown} is a dashboard's address; use `ray job submit`, or the head's host:6379")
     try:

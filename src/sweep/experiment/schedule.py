@@ -2,6 +2,7 @@
 
 import functools
 import time
+import timeit
 from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -20,13 +21,13 @@ _COMPILED_SEARCH_A_COORDINATE, _COMPILED_SEARCH, _PYTHON_SEARCH, _OWN_OBJECTIVE 
 @functools.cache
 def _objective_seconds(spec: SuiteProblem) -> float:
     problem = spec.build()
-    points = np.random.default_rng(0).uniform(
-        problem.start_bounds[:, 0], problem.start_bounds[:, 1], (256, problem.dim)
-    )
-    problem(points[:1])
-    began = time.thread_time()
-    problem(points)
-    return (time.thread_time() - began) / len(points)
+    lower, upper = problem.start_bounds.T
+    points = np.random.default_rng(0).uniform(lower, upper, (2 + 30_000 // max(problem.dim, 30), problem.dim))
+
+    def timed(count: int) -> float:
+        return min(timeit.repeat(lambda: problem(points[:count]), timer=time.thread_time, number=1, repeat=2))
+
+    return max(timed(len(points)) - timed(1), 0.0) / len(points)
 
 
 def guessed_seconds(job: Job, dim: int) -> float:

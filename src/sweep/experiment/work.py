@@ -47,6 +47,9 @@ def _suite_problem(spec: SuiteProblem) -> Problem:
     return get_problem(spec.suite, spec.function, spec.dim, **dict(spec.options))
 
 
+_own_problems: dict[str, Problem] = {}
+
+
 @dataclass(frozen=True)
 class OwnProblem:
     target: Target
@@ -55,7 +58,9 @@ class OwnProblem:
     optimum: float | None
 
     def build(self) -> Problem:
-        return own_problem(self.target.load(), self.bounds, tuple(self.args), self.optimum)
+        if (key := repr(self)) not in _own_problems:  # A numba objective is compiled in building.
+            _own_problems[key] = own_problem(self.target.load(), self.bounds, tuple(self.args), self.optimum)
+        return _own_problems[key]
 
     def identity(self) -> dict[str, Any]:
         return {**vars(self), "target": self.target.name, "code": self.target.digest}

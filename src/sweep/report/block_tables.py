@@ -22,7 +22,7 @@ def block_tables(study: Study, c: Comparison) -> Iterator[Table]:
     if len(c.order) > 1:
         yield from (_pairs(c), _bayesian(c), _function_tests(c), _rank_tests(c))
     yield _statistics(c)
-    yield from _successes(c)
+    yield from success_tables(c)
     yield from _u_score(study, c)
 
 
@@ -164,7 +164,7 @@ def _rank_tests(c: Comparison) -> Table:
     return Table("rank-tests", "Nemenyi's and Holm's tests (extras)", caption, header, rows, data, folded=True)
 
 
-def _successes(c: Comparison) -> Iterator[Table]:
+def success_tables(c: Comparison) -> Iterator[Table]:
     data = success_table(c.block)
     solved = [task for task in c.block.tasks if data.loc[data["function"] == task, "rate"].any()]
     if not solved:

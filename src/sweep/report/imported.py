@@ -169,9 +169,7 @@ def _label(entry: str | float) -> str:
 
 def _whole(row: int, role: str, entry: str | float) -> int:
     prefix = {"function": "(?:f|function)?", "dim": "d?", "run": "(?:run)?"}.get(role, "")
-    found = re.fullmatch(
-        rf"'?{prefix}[ _=]*(\d{{1,16}})(?:[.,]0{{1,2}})? ?{'d?' * (role == 'dim')}", str(entry).lower()
-    )
-    if not found:
+    text = re.sub(rf"^'?{prefix}[ _=]*| ?d$", "", str(entry).lower())
+    if not re.fullmatch(r"\d{1,16}([.,]0{1,2})?|\d([.,]\d+)?e\+?\d\d?", text) or float(text.replace(",", ".")) % 1:
         raise InputError(f"row {row}: the {role} must be a whole number, not {entry!r}")
-    return int(found[1])
+    return int(float(text.replace(",", ".")))

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -12,7 +13,8 @@ from sweep.errors import InputError
 from sweep.text import read_text
 
 Row = tuple[int, list[str | float]]  # its number in the file, and its entries; a spreadsheet's numbers stay numbers
-_MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–")
+_MISSING = ("", "na", "n/a", "#n/a", "null", "none", "-", "–")  # not NaN: that run took place, and went wrong
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\u200b\ufeff]")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -36,7 +38,7 @@ def read_rows(file: Path, is_header: Callable[[list[str | float]], bool]) -> lis
 
 
 def _trimmed(entry: str | float) -> str | float:
-    return entry.replace("\u200b", "").replace("\ufeff", "").strip() if isinstance(entry, str) else entry
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", entry)).strip() if isinstance(entry, str) else entry
 
 
 def _splittings(file: Path) -> dict[str, list[Row]]:

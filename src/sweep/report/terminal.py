@@ -1,7 +1,10 @@
 """The ranking as the terminal and MLflow's summary run show it."""
 
+import itertools
 import re
+import shutil
 import sys
+import textwrap
 from pathlib import Path
 
 from rich import box
@@ -10,13 +13,17 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from sweep.analysis.per_function import win_tie_loss
-from sweep.report.block_tables import errors_table, ranking_table
+from sweep.report.block_tables import errors_table, ranking_table, success_tables
 from sweep.report.study import Study
 from sweep.report.tables import Best, Table
 from sweep.store.manifest import Summary
 from sweep.text import file_name
 
 _FEW_FUNCTIONS = 3
+
+
+def _print_wrapped(text: str) -> None:
+    print(textwrap.fill(text, min(shutil.get_terminal_size().columns, 120)) if sys.stdout.isatty() else text)
 
 
 def print_table(table: Table, title: str) -> None:
@@ -29,7 +36,7 @@ def print_table(table: Table, title: str) -> None:
     console.print(Text(f"\n{title}", "bold"))
     console.print(shown)
     if table.caption:
-        print(table.caption)
+        _print_wrapped(table.caption)
 
 
 def print_ranking(study: Study, in_full: bool = False) -> None:
@@ -38,9 +45,13 @@ def print_ranking(study: Study, in_full: bool = False) -> None:
             print_table(errors_table(c), c.block.title)
         else:
             print_table(ranking_table(c), c.block.title)
+        for table in itertools.islice(success_tables(c), in_full):
+            print_table(table, table.title)
         if len(c.order) > 1:
-            print(c.verdict)
-    print(*(f"\nNote: {note}" for note in study.notes), sep="", end="\n\n" if study.notes else "\n")
+            _print_wrapped(c.verdict)
+    print()
+    for note in study.notes:
+        _print_wrapped(f"Note: {note}")
 
 
 def summary_of(study: Study, report: Path) -> Summary:

@@ -147,5 +147,11 @@ def current_cells(manifests: Iterable[Manifest]) -> list[Cell]:
     cells = all_cells(manifests)
     algos = {cell.algo: cell.algo_version for cell in cells}
     suites = {cell.suite: cell.suite_version for cell in cells}
-    latest = (c for c in cells if (c.algo_version, c.suite_version) == (algos[c.algo], suites[c.suite]))
+    resolved = {(cell.algo, cell.dim): cell.identity["algorithm"] for cell in cells}  # as under ${oc.env:F}
+    latest = (
+        cell
+        for cell in cells
+        if (cell.algo_version, cell.suite_version) == (algos[cell.algo], suites[cell.suite])
+        and cell.identity["algorithm"] == resolved[cell.algo, cell.dim]
+    )
     return list({cell.place: cell for cell in latest}.values())

@@ -25,7 +25,6 @@ from mlflow.entities import Metric, Param, Run  # noqa: E402
 logging.getLogger("mlflow").setLevel(logging.CRITICAL)  # Its lines can hold the address with its credentials.
 
 _KEY, _STATE, _KIND, _CELL, _PARENT = "sweep.key", "sweep.state", "sweep.kind", "sweep.cell", "mlflow.parentRunId"
-_STARTED = "started"
 
 
 class TrackingError(SweepError):
@@ -106,13 +105,11 @@ class Tracker:
     def end_sweep(self, manifest: Manifest, summary: Summary) -> None:
         with _explained(self._uri), self._lock:
             earlier = self._find(_KEY, manifest.id)
-            states = [run.data.tags.get(_STATE) for run in earlier]
-            if states == [summary.state]:
+            if [run.data.tags.get(_STATE) for run in earlier] == [summary.state]:
                 return
-            run = earlier[0].info.run_id if states == [_STARTED] else self._create_summary(manifest)
+            run = self._create_summary(manifest)  # A new run comes first in the UI's table.
             self._attach(run, "manifest.json", manifest.as_json())
-            self._delete(other for other in earlier if other.info.run_id != run)
-            self._client.set_tag(run, _STATE, "writing")
+            self._delete(earlier)
             self._client.set_tag(run, "mlflow.note.content", summary.note[:5000])
             parameters = {
                 "command": manifest.command[:6000],
@@ -144,7 +141,7 @@ class Tracker:
         return str(self._client.create_run(self.experiment, tags=tags, run_name=title[:250]).info.run_id)
 
     def _create_summary(self, manifest: Manifest) -> str:
-        return self._create("summary", {_KEY: manifest.id, _KIND: "summary", _STATE: _STARTED})
+        return self._create("summary", {_KEY: manifest.id, _KIND: "summary"})
 
     def _log(self, run: str, parameters: Mapping[str, str], points: Iterable[Point]) -> None:
         now = int(time.time() * 1000)
