@@ -9,6 +9,8 @@ from sweep.analysis.blocks import DIGITS, Block
 from sweep.analysis.per_function import TIE, against_control, smallest_p
 from sweep.text import counted, listed
 
+_CLAIMS_IN_WORDS = 5
+
 
 @dataclass(frozen=True)
 class Method:
@@ -58,6 +60,11 @@ class Comparison:
         claims = [f"{algo} beats {listed(losers)}" for algo, losers in beaten.items() if losers]
         if not claims:
             return f"{opening} No difference is significant at α = {alpha:g}, which does not show that they are equal."
+        if len(claims) > _CLAIMS_IN_WORDS:
+            return (
+                f"{opening} {len(wins)} of the {len(self.pairs)} pairs differ significantly at α = {alpha:g}, among "
+                f"them: {'; '.join(claims[:2])}. The pairwise tests give the rest."
+            )
         rest = " No other difference is significant." if len(wins) < len(self.pairs) else ""
         return f"{opening} Significant at α = {alpha:g}: {'; '.join(claims)}.{rest}"
 

@@ -67,7 +67,7 @@ def table_as_latex(table: Table, where: str, stem: str) -> str:
                     [
                         r"\begin{table}[htbp]\centering\footnotesize",
                         rf"\caption{{{escaped(f'{title}, continued.' if floats else f'{title}. {table.caption}')}}}",
-                        rf"\label{{tab:{stem}{f'-{len(floats) + 1}' if floats else ''}}}",
+                        rf"\label{{tab:{stem}{f'-{len(floats) + 1}' if floats else ''}}}\smallskip",
                         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
                         rf"\begin{{tabular}}{{{alignment}}}",
                         r"\toprule",

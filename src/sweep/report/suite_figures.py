@@ -25,7 +25,7 @@ def critical_difference(c: Comparison, styles: Styles) -> Iterator[Plot]:
         return
     bars = cliques(c.order, c.pairs, c.method.alpha)
     margin, left_side = 0.65 + 0.066 * max(map(len, c.order)), math.ceil(k / 2)
-    width, depth = max(_NARROW, 2 * margin + 2.2), 0.55 * len(bars) + left_side + 0.9
+    width, depth = max(_NARROW, 2 * margin + max(2.2, min(0.3 * k, 4.5))), 0.55 * len(bars) + left_side + 0.9
     figure = Figure((width, 0.45 + 0.17 * depth))
     ax = figure.add_axes((margin / width, 0.0, 1 - 2 * margin / width, 1 - 0.45 / figure.get_figheight()))
     ax.set(xlim=(1, k), ylim=(depth, 0), yticks=[], xticks=range(1, k + 1, math.ceil(k / 15)))
