@@ -19,7 +19,7 @@ runs["entry"] = runs["algo"].str.partition("[")[0].str.replace("_", "")
 rows = []
 for cell in pd.read_csv(arguments.table, dtype={"mean": str, "std": str}, keep_default_na=False).itertuples():
     place = cell.algo.lower().replace("-", ""), cell.suite, int(str(cell.function).lstrip("fF")), cell.dim
-    for algo, ours in runs[(runs[["entry", "suite", "function", "dim"]] == place).all(axis=1)].groupby("algo"):
+    for algo, ours in runs[(runs[["entry", "suite", "function", "dim"]] == list(place)).all(axis=1)].groupby("algo"):
         errors = np.where(ours["error"] < 1e-8, 0.0, ours["error"])  # as the competitions report them
         figures = cell.mean, cell.std, errors.mean(), errors.std(ddof=1)
         rows.append((algo, *place[2:], *figures, verdict(errors, cell.mean, cell.std, cell.runs)))

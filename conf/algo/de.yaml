@@ -9,6 +9,7 @@ strategy: rand/1/bin
 F: 0.5
 CR: 0.9
 p: 0.05 # current-to-pbest/1 only: the share of members that count as best
+archive: false # current-to-pbest/1 only: true draws the last donor from beaten members too, as JADE does
 groups: 10 # lbest/1 only
 strict: false # true: a trial that ties with its target loses
 repair: redraw # redraw, clip, reflect, midpoint or none

@@ -8,7 +8,7 @@ dim: 30
 competitors:
   DE/lbest/1 CR=0.5: algo=de algo.pop_size=50 algo.updating=immediate algo.strategy=lbest/1/bin algo.CR=0.5
   DE/best/1 CR=0.5: algo=de algo.pop_size=50 algo.updating=immediate algo.strategy=best/1/bin algo.CR=0.5
-  DE/current-to-pbest/1: algo=de algo.pop_size=50 algo.updating=immediate algo.strategy=current-to-pbest/1/bin algo.CR=0.5
+  DE/current-to-pbest/1: algo=de algo.pop_size=50 algo.archive=true algo.strategy=current-to-pbest/1/bin algo.CR=0.5
 problems:
   - problem=classic problem.functions=[1,6] budget=150000
   - problem=classic problem.functions=[2] budget=200000

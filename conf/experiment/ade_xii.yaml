@@ -7,7 +7,7 @@ runs: 25
 dim: 30
 competitors:
   ADE: algo=ade,ade_calibrated
-  ADE-ponly: algo=ade_population_level
+  ADE-ponly: algo=ade_population_level,ade_population_level_calibrated
   DE/lbest/1 CR=0.1: algo=de algo.pop_size=50 algo.updating=immediate algo.strategy=lbest/1/bin algo.CR=0.1
   DE/lbest/1 CR=0.9: algo=de algo.pop_size=50 algo.updating=immediate algo.strategy=lbest/1/bin algo.CR=0.9
 problems:

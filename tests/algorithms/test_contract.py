@@ -29,6 +29,21 @@ def test_every_strategy_keeps_the_contract_and_descends(strategy):
     assert result.fun < result.history["best"][0] / 20
 
 
+@pytest.mark.parametrize(
+    ("name", "parameters"),
+    [
+        ("de", {"strategy": "current-to-pbest/1/bin", "archive": True}),
+        ("epsde", {"released": True}),
+        ("epsde", {"mrde_settings": True}),
+        ("lshade", {"archive_trials": True}),
+        ("sde", {"as_in_sade": True}),
+        ("zaharie", {"as_in_sade": True}),
+    ],
+)
+def test_other_readings_keep_the_contract(name, parameters):
+    check_algorithm(name, **parameters)
+
+
 @pytest.mark.parametrize("name", ["de", "rade", "sade", "mrde", "ade", "degl"])
 @pytest.mark.parametrize(
     ("repair", "updating"), [("clip", "deferred"), ("reflect", "immediate"), ("midpoint", "deferred")]

@@ -40,6 +40,8 @@ def _check(p: Mapping[str, Any]) -> str | None:
     mutation = STRATEGIES[p["strategy"]][0]
     if p["pop_size"] < _MEMBERS_NEEDED.get(mutation, 4):
         return f"{p['strategy']} needs a pop_size of at least {_MEMBERS_NEEDED[mutation]}, not {p['pop_size']}"
+    if p["archive"] and (mutation != TO_PBEST_1 or p["updating"] != "deferred"):
+        return "archive=true needs the strategy current-to-pbest/1 and updating=deferred"
     return check_groups(p) if mutation == LBEST_1 else None
 
 
@@ -81,13 +83,14 @@ def de(
     F: ops.Scale,
     CR: ops.Probability,
     p: ops.Probability,
+    archive: bool,
     groups: ops.Count,
     strict: bool,
     repair: ops.Repair,
     updating: ops.Updating,
 ) -> None:
     mutation, crossover = strategy
-    pop = ops.start(run, pop_size, updating)
+    pop = ops.start(run, pop_size, updating, archive=pop_size if archive else 0)
     while ops.running(run):
         if mutation == TO_PBEST_1:
             ops.rank(pop)
@@ -99,4 +102,6 @@ def de(
                 ops.exponential(pop, i, CR)
             ops.repair(pop, i, repair)
             ops.compete(pop, i, strict)
+        if archive:
+            ops.archive_beaten(pop, pop_size)
         ops.end_generation(pop)

@@ -19,7 +19,7 @@ def main(arguments: argparse.Namespace) -> int:
     for group, noun in NOUNS.items():
         print(f"{noun.capitalize()}s ({group}=NAME)")
         for name in catalog.files(group):
-            print(f"  {name:<22}{catalog.read(group, name).get('_about_', '')}".rstrip())
+            print(f"  {name:<21} {catalog.read(group, name).get('_about_', '')}".rstrip())
         print()
     print(f"{PROGRAM} list NAME shows the parameters and the source of one.")
     return 0

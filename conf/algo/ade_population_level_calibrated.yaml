@@ -1,0 +1,4 @@
+defaults: [ade_calibrated, _self_]
+_about_: ade_calibrated without its individual level
+
+individual_level: false
