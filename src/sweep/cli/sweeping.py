@@ -66,10 +66,10 @@ def carry_out(plan: Plan, out: Path | None = None) -> Ended:
 def _conclude(plan: Plan, store: Store, sweep: Sweep, folder: Path) -> Ended:
     # Imported late, as they take seconds that the first run need not wait for.
     from sweep.report import terminal
-    from sweep.report.papers import method_of, paper_tables
+    from sweep.report.papers import paper_tables
     from sweep.report.study import Study
 
-    study = Study.of_sweep(store, plan.manifest, method_of(plan.manifest.paper))
+    study = Study.of_sweep(store, plan.manifest)
     beside_paper = list(paper_tables(study))
     terminal.print_ranking(study, in_full=bool(plan.manifest.paper) and not beside_paper)
     for table in beside_paper:

@@ -3,7 +3,6 @@
 import argparse
 
 from sweep.cli.source import manifests_in
-from sweep.report.papers import method_of
 from sweep.report.study import Study
 from sweep.report.terminal import summary_of
 from sweep.store.database import checked_uri
@@ -21,7 +20,7 @@ def main(arguments: argparse.Namespace) -> int:
             tracker.begin_sweep(manifest)
         written = sum(tracker.log_cell(cell, arguments.per_seed) for cell in cells)
         for manifest in sweeps:
-            study = Study.of_sweep(store, manifest, method_of(manifest.paper))
+            study = Study.of_sweep(store, manifest)
             tracker.end_sweep(manifest, summary_of(study, store.reports / manifest.stem))
         print(f"{name}: logged {written:,} of {counted(len(cells), 'cell')}; MLflow is up to date.")
     return 0

@@ -1,12 +1,10 @@
 """A reproduction's tables: our figures beside the printed ones."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import pandas as pd
 
 from sweep.analysis import published
-from sweep.analysis.comparison import Method
 from sweep.report.study import Study
 from sweep.report.tables import Table, bold_if, scientific
 
@@ -18,10 +16,6 @@ CREDITS = {
 _RULE = (
     "A cell agrees if both means are below 1e-8, if ours rounds to the printed one, or if Welch's test gives p ≥ 0.01."
 )
-
-
-def method_of(paper: Mapping[str, Any]) -> Method:
-    return Method(**{key: paper[key] for key in ("control", "test") if key in paper})
 
 
 def paper_tables(study: Study) -> Iterator[Table]:

@@ -1,8 +1,8 @@
 """What a report is about: stored runs, and any from other people's files."""
 
 import functools
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -52,10 +52,17 @@ class Study:
     method: Method
     remarks: Sequence[str] = ()
     command: str = ""  # that writes this report
+    names: Mapping[str, str] = field(default_factory=dict)  # shown in place of labels
 
     @classmethod
-    def of_sweep(cls, store: Store, manifest: Manifest, method: Method) -> "Study":
-        return cls(store, [manifest], manifest.cells, [sample_of(store, cell) for cell in manifest.cells], method)
+    def of_sweep(cls, store: Store, manifest: Manifest) -> "Study":
+        """A paper's experiment takes its test and control, and its names where no table sets them beside ours."""
+        paper = manifest.paper
+        headings = {} if "printed" in paper else paper.get("headings", {})
+        names = {algo: name for algo, name in headings.items() if name and list(headings.values()).count(name) == 1}
+        samples = [replace(sample_of(store, cell), algo=names.get(cell.algo, cell.algo)) for cell in manifest.cells]
+        method = Method(names.get(paper.get("control"), paper.get("control")), paper.get("test", Method.test))
+        return cls(store, [manifest], manifest.cells, samples, method, names=names)
 
     @property
     def name(self) -> str:
@@ -77,7 +84,7 @@ class Study:
 
     @functools.cached_property
     def _cells_by_place(self) -> dict[object, Cell]:
-        return {cell.place: cell for cell in self.cells}
+        return {(self.names.get(cell.algo, cell.algo), *cell.place[1:]): cell for cell in self.cells}
 
     def cell(self, sample: Sample) -> Cell:
         return self._cells_by_place[sample.algo, sample.suite, sample.function, sample.dim, sample.budget]

@@ -55,7 +55,7 @@ def settings_tables(study: Study) -> Iterator[Table]:
             f"{k} = {v if isinstance(v, str) else json.dumps(v)}" for k, v in algorithm["parameters"].items()
         )
         code = [str(algorithm["revision"]), algorithm["code"], *map(" ".join, algorithm["packages"].items())]
-        algorithms.setdefault((cell.algo, ", ".join(filter(None, code)), values), set()).add(cell.dim)
+        algorithms.setdefault((sample.algo, ", ".join(filter(None, code)), values), set()).add(cell.dim)
         seeds = _spans(cell.seed_spans)
         protocol = f"{cell.dim}", f"{cell.budget:,}", seeds, f"{cell.floor:g}", f"{cell.identity['success']:g}"
         problems.setdefault((cell.suite, *protocol), set()).add(cell.function)
