@@ -90,7 +90,7 @@ def minionpy(repeats):
         def peer(seed, theirs=theirs):
             options = {"num_runs": 1, "dimension": 30, "popsize": 0, "year": 2017, "nthreads": 1, "dump_results": False}
             with silenced():
-                values = np.ravel(run_benchmark(mode="cec", algo=theirs, max_evals=budget, **options)["results"])
+                values = np.ravel(run_benchmark(mode="cec", algo=theirs, max_evals=budget, **options).results)
             return len(values) * budget, np.median(values - 100 * np.arange(1, 31))
 
         show(f"{name}, all of cec2017", *side_by_side(repeats, us, peer))

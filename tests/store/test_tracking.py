@@ -22,7 +22,7 @@ def test_a_cell_has_parameters_errors_curves_and_its_file(quick):
     assert errors.median() < 1e-50
     for name in ("best_error", "mean_error", "diversity", "explorers"):
         steps = [point.step for point in client.get_metric_history(run_id, name)]
-        assert len(steps) in (99, 100) and max(steps) == 60_000
+        assert len(steps) in (49, 50) and max(steps) == 60_000
     assert client.list_artifacts(run_id)[0].path.endswith(".parquet")
     children = mlflow_runs("mlruns", "seed")
     assert sorted(child.data.metrics["best_error"] for child in children) == sorted(errors)

@@ -9,7 +9,7 @@ import pyarrow as pa
 from sweep.store.curves import Floats, aligned, typical
 from sweep.store.manifest import Cell
 
-CURVE_POINTS = 100
+CURVE_POINTS = 50  # MLflow takes 0.15 ms a point, which soon outweighs a cell of short runs.
 Point = tuple[str, float, int]  # key, value and step
 
 
