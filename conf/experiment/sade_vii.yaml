@@ -1,7 +1,7 @@
 # @package _global_
 _about_: SaDE and FADE at D = 50
 # The functions and the 5,000 generations are ours: our copy of the paper lacks this table.
-paper: {control: sade}
+paper: {control: "sade[pop_size=500]"}
 
 name: sade_vii
 runs: 100

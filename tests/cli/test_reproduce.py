@@ -13,12 +13,14 @@ def test_an_experiment_plans_and_covers_its_printed_cells(name):
     headings = manifest.paper["headings"]
     ours = {(headings[c.algo], c.suite, c.function, c.dim, c.budget, c.runs) for c in manifest.cells}
     assert name.partition("_")[0] in PAPERS and manifest.paper.get("control", next(iter(headings))) in headings
+    printed = []
     for paper, tables in manifest.paper.get("printed", {}).items():
         cells = printed_cells(paper, list(map(str, tables)))
-        cells = cells.loc[
-            cells["algo"].isin(headings.values()), ["algo", "suite", "number", "dim", "max_evals", "runs"]
-        ]
-        assert len(cells) and set(cells.itertuples(index=False, name=None)) <= ours
+        printed.append(cells[cells["algo"].isin(headings.values())])
+        assert len(printed[-1])
+    if printed:  # A cell that two papers print has the runs of the one with more.
+        runs = pd.concat(printed).groupby(["algo", "suite", "number", "dim", "max_evals"])["runs"].max()
+        assert {(*place, count) for place, count in runs.items()} <= ours
 
 
 def test_a_quick_look_sets_our_figures_beside_the_printed_ones(cli):
