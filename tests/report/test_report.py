@@ -64,6 +64,13 @@ def test_degenerate_data_gives_a_sensible_report(algos, functions, errors, tmp_p
     )
 
 
+@pytest.mark.parametrize(("worst", "explained"), [(1e6, True), (1.5, False)])
+def test_a_mark_against_the_means_is_explained(worst, explained, tmp_path):
+    samples = [sample("a", 1, [1] * 19 + [worst]), sample("b", 1, [2] * 20)]
+    write_report(Study(Store(tmp_path), [Manifest("odd", "", 0, {}, [], {})], [], samples, Method()), tmp_path)
+    assert ("On F1 a mark points against the means" in text_of(tmp_path)) == explained
+
+
 def test_unfinished_cells_are_named_and_not_ranked(cli, finished):
     cell = sweep.load().query("function == 9 and algo == 'de'")["cell"].iloc[0]
     shutil.rmtree(finished / "results" / cell)

@@ -9,7 +9,7 @@ from sweep.analysis import across
 from sweep.analysis.blocks import Floats
 from sweep.analysis.comparison import Comparison
 from sweep.analysis.over_time import success_table
-from sweep.analysis.per_function import TESTS, describe, smallest_p, win_tie_loss
+from sweep.analysis.per_function import BETTER, TESTS, WORSE, describe, smallest_p, win_tie_loss
 from sweep.analysis.scores import u_scores
 from sweep.report.study import Study
 from sweep.report.tables import Table, bold_if, probability, scientific, whole
@@ -67,6 +67,20 @@ def _digits(c: Comparison, task: str) -> int:
     return 3 if c.block.any_sample(task).optimum is not None else 6
 
 
+def _marks_against_means(c: Comparison) -> str:
+    """A sentence for the marks that a reader would take for misprints."""
+    if c.method.test == "paired-t":
+        return ""
+    means = c.block.means
+    tasks = dict.fromkeys(
+        task
+        for task, algo, mark in c.tests[["function", "algo", "mark"]].to_numpy()
+        if (mark == BETTER and means.at[task, algo] > means.at[task, c.control])
+        or (mark == WORSE and means.at[task, algo] < means.at[task, c.control])
+    )
+    return f" On {', '.join(tasks)} a mark points against the means, because the test compares ranks." * bool(tasks)
+
+
 def errors_table(c: Comparison) -> Table:
     marks = c.tests[["function", "algo", "mark"]]
     data = describe(c.block)[["function", "algo", "runs", "mean", "std"]].merge(marks, "left").fillna({"mark": ""})
@@ -88,7 +102,7 @@ def errors_table(c: Comparison) -> Table:
         caption += (
             f" The lowest mean is bold. + is better than {c.control}, − worse, and ≈ not significantly different, by "
             f"{TESTS[c.method.test]}, at α = {c.method.alpha:g} with Holm's correction over each column."
-        )
+        ) + _marks_against_means(c)
     return Table("errors", "Final results", caption, ["Function", *c.order], rows + footer, data, footer=len(footer))
 
 

@@ -1,11 +1,13 @@
 """Figures with a panel for each function."""
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgb
 
 from sweep.analysis.blocks import Floats, Sample
 from sweep.analysis.comparison import Comparison
@@ -120,7 +122,8 @@ def dynamics(study: Study, c: Comparison, styles: Styles) -> Iterator[Plot]:
                 ax.plot(grid, height(lines["diversity"]), markevery=(2 + 3 * k, 40), **traced[algo])
             ax.set_title(task)
             evaluations_axis(ax, c.block.samples[algo, task].budget)
-        yield Plot("diversity", "Diversity", "The members' mean distance from their centroid; the median run.", figure)
+        caption = "The members' mean distance from their centroid, as the median over runs."
+        yield Plot("diversity", "Diversity", caption, figure)
     for algo in traced:
         if names := [name for name in curves[algo][0][1] if name not in COMMON]:
             yield _diagnostics(algo, names, tasks, curves[algo], traced[algo]["color"])
@@ -134,8 +137,9 @@ def _diagnostics(
         prefix, large = name.partition("_")[0], any((np.abs(lines[name]) > 2).any() for _, lines in curves)
         kin = sum(other.startswith(f"{prefix}_") for other in names) > 2
         rows.setdefault(name if large else prefix if kin else "", []).append(name)
+    least_alike_first = sorted(_OTHER_COLOURS, key=lambda other: -math.dist(to_rgb(other), to_rgb(colour)))
     legend: Styles = {
-        name: {"color": [colour, *_OTHER_COLOURS][k % 4], "linestyle": DASHES[names.index(name) % 5]}
+        name: {"color": [colour, *least_alike_first][k % 4], "linestyle": DASHES[names.index(name) % 5]}
         for row in rows.values()
         for k, name in enumerate(row)
     }
