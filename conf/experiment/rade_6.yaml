@@ -1,5 +1,5 @@
 # @package _global_
-_about_: The CPU time of RADE and DE/rand/1 at D = 30 to 200
+_about_: The CPU time of RADE and DE/rand/1 at D = 30 to 200, as tables in the report
 paper: {test: signed-rank, control: rade}
 
 name: rade_6

@@ -26,7 +26,7 @@ def text_of(folder):
 def test_the_report_has_every_part_and_the_stored_numbers(cli, finished, tmp_path):
     assert cli("report", "--control", "DE", "--u-target", "median").code == 0
     folder, page = tmp_path / "report", text_of(tmp_path / "report")
-    tables = "ranking errors pairwise bayesian tests rank-tests statistics success ert u-score"
+    tables = "ranking errors pairwise bayesian tests rank-tests statistics success ert u-score cpu-time"
     figures = "critical-difference convergence boxes ecdf success-performance diversity diagnostics-rade"
     expected = [f"tables/classic-d5-{name}.{kind}" for name in tables.split() for kind in ("tex", "csv")]
     expected += [*(f"figures/classic-d5-{name}.pdf" for name in figures.split()), "figures/classic-cost.pdf"]
@@ -34,8 +34,10 @@ def test_the_report_has_every_part_and_the_stored_numbers(cli, finished, tmp_pat
     assert "better than de," in page and "python -m sweep -m algo=rade,sade,de" in page
     assert not re.search(r'(src|href)="(?!#|data:)', page)
     means = pd.read_csv(folder / "tables/classic-d5-errors.csv").set_index(["function", "algo"])["mean"]
-    stored = sweep.load().query("function == 9 and algo == 'sade'")["error"].mean()
-    assert means["F9", "sade"] == pytest.approx(stored, rel=1e-7)
+    seconds = pd.read_csv(folder / "tables/classic-d5-cpu-time.csv").set_index(["function", "algo"])["seconds"]
+    stored = sweep.load().query("function == 9 and algo == 'sade'")
+    assert means["F9", "sade"] == pytest.approx(stored["error"].mean(), rel=1e-7)
+    assert seconds["F9", "sade"] == pytest.approx(stored["seconds"].mean())
 
     assert cli("report", "--algo", "de,sade").code == 0
     assert "rade" not in text_of(folder).replace("algo=rade", "")

@@ -24,6 +24,7 @@ def block_tables(study: Study, c: Comparison) -> Iterator[Table]:
     yield _statistics(c)
     yield from success_tables(c)
     yield from _u_score(study, c)
+    yield from _cpu_time(c)
 
 
 def _counts(c: Comparison, algo: str, column: str = "mark") -> str:
@@ -196,6 +197,23 @@ def success_tables(c: Comparison) -> Iterator[Table]:
     yield Table("success", "Success", caption + omitted, header, rates, data.drop(columns="ERT"))
     caption = "The evaluations of all runs until success or their end, divided by the number of successful runs."
     yield Table("ert", "Expected running time", caption + omitted, header, times, data[["function", "algo", "ERT"]])
+
+
+def _cpu_time(c: Comparison) -> Iterator[Table]:
+    timed = [
+        (task, algo, float(seconds.mean()))
+        for task in c.block.tasks
+        for algo in c.order
+        if (seconds := c.block.samples[algo, task].seconds) is not None
+    ]
+    if not timed:
+        return
+    data = pd.DataFrame(timed, columns=["function", "algo", "seconds"])
+    wide = data.pivot(index="function", columns="algo", values="seconds")
+    wide = wide.reindex(index=c.block.tasks, columns=[algo for algo in c.order if algo in wide])
+    rows = [[task, *map(scientific, seconds)] for task, *seconds in wide.itertuples()]
+    caption = "The mean CPU seconds of a run, objective included, on the machines that did the runs."
+    yield Table("cpu-time", "CPU time", caption, ["Function", *wide.columns], rows, data, folded=True)
 
 
 def _u_score(study: Study, c: Comparison) -> Iterator[Table]:
