@@ -11,7 +11,7 @@ competitors:
   SADE: algo=sade algo.pop_size=10*D
   NSDE: algo=nsde algo.pop_size=10*D
   DEGL/SAW: algo=degl
-  DEGL/SAW, CR = 1: algo=degl algo.CR=1
+  DEGL/SAW (CR = 1): algo=degl algo.CR=1
 problems:
   - problem=classic problem.functions=[1-13] problem.start=upper_quarter dim=25 budget=5e5 problem.success=1e-20
   - problem=classic problem.functions=[14-18,21-23] problem.start=upper_quarter budget=5e5

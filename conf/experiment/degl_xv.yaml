@@ -12,6 +12,6 @@ competitors:
   SADE: algo=sade algo.pop_size=10*D
   NSDE: algo=nsde algo.pop_size=10*D
   DEGL/SAW: algo=degl
-  DEGL/SAW, CR = 1: algo=degl algo.CR=1
+  DEGL/SAW (CR = 1): algo=degl algo.CR=1
 problems:
   - problem=cec2011 problem.functions=[1] problem.start=upper_half

@@ -6,8 +6,8 @@ name: mrde_7
 runs: 51
 dim: 30
 competitors:
-  MRDE: algo=mrde
-  MRDE/RR: algo=mrde_random_roles
-  MRDE/US: algo=mrde_fixed_size
+  MRDE: algo=mrde,mrde_calibrated
+  MRDE/RR: algo=mrde_random_roles,mrde_random_roles_calibrated
+  MRDE/US: algo=mrde_fixed_size,mrde_fixed_size_calibrated
 problems:
   - problem=cec2017 problem.functions=[1-30]

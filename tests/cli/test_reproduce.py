@@ -38,7 +38,7 @@ def test_without_a_printed_table_ours_has_the_papers_names(cli, tmp_path):
     keys = "algo=degl,either_or budget=300 executor=local"
     result = cli("reproduce", "degl", "--table", "xv", "--runs", 2, "--out", "out", *keys.split())
     assert "DE/rand/1/either-or" in result.out and "better than DEGL/SAW, −" in result.out
-    assert "DEGL/SAW, CR = 1" in (tmp_path / "out/report.html").read_text()
+    assert "DEGL/SAW (CR = 1)" in (tmp_path / "out/report.html").read_text()
 
 
 def test_an_estimate_runs_nothing(cli, tmp_path):
