@@ -18,8 +18,10 @@ def main(arguments: argparse.Namespace) -> int:
         return 0
     for group, noun in NOUNS.items():
         print(f"{noun.capitalize()}s ({group}=NAME)")
-        for name in catalog.files(group):
-            print(f"  {name:<21} {catalog.read(group, name).get('_about_', '')}".rstrip())
+        names = catalog.files(group)
+        width = max(map(len, names))
+        for name in names:
+            print(f"  {name:<{width}}  {catalog.read(group, name).get('_about_', '')}".rstrip())
         print()
     print(f"{PROGRAM} list NAME shows the parameters and the source of one.")
     return 0
