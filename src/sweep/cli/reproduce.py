@@ -8,8 +8,8 @@ from typing import Any
 
 from sweep.config.catalog import Catalog
 from sweep.config.plan import Plan
+from sweep.cores import usable_cores
 from sweep.errors import InputError, unknown
-from sweep.experiment.cores import usable_cores
 from sweep.experiment.loop import missing_work
 from sweep.store.folder import Store
 from sweep.text import counted, duration

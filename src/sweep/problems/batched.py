@@ -1,7 +1,6 @@
 """A user's objective on many points at once: vectorised, or spread over processes."""
 
 import contextlib
-import os
 import random
 import signal
 from collections.abc import Callable, Iterable, Iterator
@@ -11,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from sweep.cores import usable_cores
 from sweep.errors import InputError
 from sweep.kernel.search.batches import BatchObjective
 from sweep.kernel.search.parameters import Range, whole_number
@@ -54,13 +54,7 @@ def in_parallel(function: Callable[..., Any], args: tuple[Any, ...], workers: in
     count = whole_number("workers", workers, Range(-1, 10_000))
     if count == 0:
         raise InputError("workers must be a number of processes, -1 for all cores, or a map")
-    count = (
-        count
-        if count > 0
-        else len(os.sched_getaffinity(0))
-        if hasattr(os, "sched_getaffinity")
-        else os.cpu_count() or 1
-    )
+    count = count if count > 0 else usable_cores()
     try:
         packed = cloudpickle.dumps(objective)
     except Exception as error:

@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Protocol
 
 from sweep import switches
+from sweep.cores import usable_cores
 from sweep.errors import SweepError
 from sweep.experiment.child import Child, ChildEnded
 from sweep.experiment.cluster.folders import new_private_folder, node_temporary_folder
 from sweep.experiment.cluster.messages import Cores, News, Order, Preparation, Setup
-from sweep.experiment.cores import usable_cores
 from sweep.text import without_credentials
 from sweep.version import __version__, fingerprint
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sweep import switches
+from sweep.cores import usable_cores
 from sweep.experiment.cluster.folders import node_temporary_folder
-from sweep.experiment.cores import usable_cores
 
 _NO_DASHBOARD = "--no-dashboard"  # our own option, for the head and the other nodes alike
 
