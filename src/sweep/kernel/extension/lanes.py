@@ -174,10 +174,18 @@ def load(typing: Any, vector: Any, start: Any) -> Any:
     return lanes_type(vector, types.int64), generate
 
 
+class _WholeStore(ir.StoreInstr):  # type: ignore[misc]
+    """LLVM would turn `store(v, j, where(mask, load(v, j), ...))` into a masked store, which is slow on AMD's AVX2."""
+
+    def descr(self, buffer: list[str]) -> None:
+        super().descr(buffer)
+        buffer[-1] = buffer[-1].replace("store", "store volatile", 1)
+
+
 @intrinsic
 def store(typing: Any, vector: Any, start: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8).__class__ = _WholeStore
 
     return types.void(vector, types.int64, lanes_type), generate
 
