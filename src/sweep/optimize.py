@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import functools
 import math
 import warnings
 from collections.abc import Callable, Iterator
@@ -23,7 +24,6 @@ from sweep.problems.own import own_problem
 from sweep.problems.problem import Problem, task_of
 from sweep.scipy_forms import Callback, arguments_of, refuse_scipy_keywords, seed_of
 
-_OURS = Catalog()  # It reads each file once, as ours do not change under a running program.
 _AS_VALUES = {"best_error": "best", "mean_error": "mean"}
 
 
@@ -126,10 +126,18 @@ def find_algorithm(algo: str | Algorithm | Search, config_dir: str | Path | None
         if not isinstance(algo, Algorithm) and not callable(algo):
             raise InputError(f"algo must be a name or a function, not {algo!r}")
         return algo if isinstance(algo, Algorithm) else Algorithm(algo), {}
-    catalog = _OURS if config_dir is None else Catalog(config_dir)
+    return _built_in(algo) if config_dir is None else _configured(algo, Catalog(config_dir))
+
+
+def _configured(algo: str, catalog: Catalog) -> tuple[Algorithm, dict[str, Any]]:
     name = catalog.name("algo", algo)
     config = catalog.read("algo", name)
     return find_target(config, catalog.files("algo")[name]).algorithm(), settings_of(config)
+
+
+@functools.cache  # Our own files do not change under a running program.
+def _built_in(algo: str) -> tuple[Algorithm, dict[str, Any]]:
+    return _configured(algo, Catalog())
 
 
 @contextlib.contextmanager

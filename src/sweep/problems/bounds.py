@@ -25,17 +25,18 @@ def checked_box(bounds: Any, name: str = "bounds") -> Floats:
     hint = f". {_TRANSPOSE}" if box.ndim == 2 and len(box) == 2 and (box[0] < box[1]).all() else ""
     if box.ndim != 2 or box.shape[1] != 2 or not 1 <= len(box) <= MAX_DIM:
         raise InputError(f"{name} must be from 1 to {MAX_DIM} (lower, upper) pairs, not {reprlib.repr(bounds)}{hint}")
-    for j, (low, high) in enumerate(box.tolist()):
+    pairs = box.tolist()
+    for j, (low, high) in enumerate(pairs):
         if not (abs(low) <= _WIDEST and abs(high) <= _WIDEST):
             raise InputError(
                 f"{name} of coordinate {j} must be finite and within ±{_WIDEST:g}, not ({low:g}, {high:g})"
             )
         if low > high:
             raise InputError(f"{name} of coordinate {j} are reversed: lower {low:g} is above upper {high:g}{hint}")
-    if (box[:, 0] == box[:, 1]).all():
+    if all(low == high for low, high in pairs):
         warnings.warn(f"{name} hold every coordinate fixed, as each pair is one (lower, upper){hint}", stacklevel=1)
     elif hint and _looks_like_two_ends(bounds, box):
-        warnings.warn(f"{name} are read as the (lower, upper) pairs {box.tolist()}{hint}", stacklevel=1)
+        warnings.warn(f"{name} are read as the (lower, upper) pairs {pairs}{hint}", stacklevel=1)
     return box
 
 

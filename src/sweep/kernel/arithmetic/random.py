@@ -3,14 +3,13 @@
 import hashlib
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 
 from sweep.kernel.arithmetic.elementary import cos_turns, log, sin_turns
 from sweep.kernel.extension.compiler import compiled, internal, intrinsic
 from sweep.kernel.extension.lanes import DOUBLES, WIDTH, broadcast, constant, lanes_type, mask_type, sqrt, store
-from sweep.kernel.extension.structs import Struct, Vector
+from sweep.kernel.extension.structs import Struct, Vector, Zeros
 
 _GAMMA = 0x9E3779B97F4A7C15
 _INT64 = ir.IntType(64)
@@ -28,7 +27,7 @@ class Stream(Struct):
 def new_stream(seed: int, purpose: str) -> Stream:
     digest = hashlib.sha256(f"{purpose}:{seed}".encode()).digest()
     counter = int.from_bytes(digest[:8], "little", signed=True)
-    return Stream(counter=counter, normals=np.zeros(_BATCH), cauchys=np.zeros(_BATCH))
+    return Stream(counter=counter, normals=Zeros(_BATCH), cauchys=Zeros(_BATCH))
 
 
 def _signed(value: int) -> int:

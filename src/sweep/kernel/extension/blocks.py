@@ -1,6 +1,7 @@
 """Aligned memory that Python owns and compiled code knows by address."""
 
 import ctypes
+import functools
 import weakref
 from collections.abc import Sequence
 from typing import Any
@@ -19,7 +20,7 @@ class Block(np.ndarray[Any, Any]):
     held: dict[object, Any]  # what must live as long as this memory
 
 
-_blocks: weakref.WeakValueDictionary[int, Block] = weakref.WeakValueDictionary()
+_blocks: dict[int, weakref.ref[Block]] = {}  # A WeakValueDictionary would double the cost of a block.
 
 
 def new_block(words: int) -> tuple[int, Block]:
@@ -28,12 +29,12 @@ def new_block(words: int) -> tuple[int, Block]:
     owner.fill(0.0)
     owner.first, owner.held = ctypes.addressof(ctypes.c_char.from_buffer(owner.data)), {}
     address = owner.first + -owner.first % (8 * WIDTH)
-    _blocks[address] = owner
+    _blocks[address] = weakref.ref(owner, functools.partial(_blocks.pop, address))
     return address, owner
 
 
 def block_at(address: int) -> Block:
-    if (owner := _blocks.get(address)) is None:
+    if address not in _blocks or (owner := _blocks[address]()) is None:
         raise ReferenceError("this belongs to a run that has ended")
     return owner
 

@@ -39,6 +39,13 @@ Matrix: TypeAlias = Annotated[NDArray[np.float64], types.Array(types.float64, 2,
 _WORD = ir.IntType(64)
 
 
+class Zeros:
+    """In place of `np.zeros` for a new struct, whose memory is zero already."""
+
+    def __init__(self, *shape: int) -> None:
+        self.shape = shape
+
+
 @dataclass(frozen=True)
 class _Field:
     name: str
@@ -97,12 +104,11 @@ class _ArrayField(_Field):
         address, struct.held[self.name] = new_block(words_for(shape if behind is None else behind.shape))
         if behind is not None:
             self._view(struct, address, behind.shape)[...] = behind
-        self.place(struct, address, shape, value)
-
-    def place(self, struct: "Struct", address: int, shape: Sequence[int], value: ArrayLike) -> None:
         self._view(struct, address, shape)[...] = value
-        words, offset = struct._words, self.offset
-        words[offset], words[offset + 1], words[offset + len(shape)] = address, shape[0], shape[-1]
+        self.place(struct._words, address, shape)
+
+    def place(self, words: Any, address: int, shape: Sequence[int]) -> None:
+        words[self.offset], words[self.offset + 1], words[self.offset + len(shape)] = address, shape[0], shape[-1]
 
     def _view(self, struct: "Struct", address: int, shape: Sequence[int]) -> NDArray[Any]:
         own = struct._block
@@ -150,18 +156,22 @@ class Struct:
 
     def __init__(self, **fields: Any) -> None:
         """The arrays that it starts with share its block of memory, which makes a short run cheaper to set up."""
-        arrays, size = [], padded(self.word_count)
+        arrays, others, size = [], [], padded(self.word_count)
         for name, value in fields.items():
             if isinstance(field := self._fields[name], _ArrayField):
-                array = np.asarray(value)
+                array = value if isinstance(value, Zeros) else np.asarray(value)
                 arrays.append((field, size, array))
                 size += words_for(array.shape) + SLACK
-        self._attach(*new_block(size), None, {})
+            else:
+                others.append((field, value))
+        address, owner = new_block(size)
+        self._attach(address, owner, None, {})
         for field, start, array in arrays:
-            field.place(self, self.address + 8 * start, array.shape, array)
-            del fields[field.name]
-        for name, value in fields.items():
-            self._fields[name].write(self, value)
+            field.place(self._words, address + 8 * start, array.shape)
+            if not isinstance(array, Zeros) and array.size:
+                array_in(owner, address + 8 * start, array.shape, field.type.dtype.name)[...] = array
+        for other, value in others:
+            other.write(self, value)
 
     @classmethod
     def at(cls, address: int, guarded: bool = True) -> Self:

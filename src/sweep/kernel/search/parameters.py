@@ -95,6 +95,8 @@ def _is_finite(value: Any) -> bool:
 
 def number(name: str, value: object, valid: Range, dim: int | None = None) -> float:
     """A finite number in range. Text may hold one, such as `3e5`, or given `dim` a formula in D, such as `10*D`."""
+    if (type(value) is int or type(value) is float) and valid.low <= value <= valid.high and _is_finite(value):
+        return value  # the usual case, without the slow tests against abstract classes
     result = value
     try:
         if isinstance(value, str):
