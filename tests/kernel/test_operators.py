@@ -89,6 +89,35 @@ def test_ranking_is_a_stable_sort(size):
     assert list(pop.order[:size]) == list(np.argsort(values, kind="stable"))
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_ranking_stays_a_stable_sort_while_members_change_leave_and_arrive(seed):
+    draws = np.random.default_rng(seed)
+    levels = [*range(-3, 10**seed), -0.0, np.inf]
+    pop = population(np.zeros(150), draws.choice(levels, 150), capacity=160)
+    for _ in range(60):
+        changed = draws.random(pop.size) < draws.choice([0, 0.1, 1])
+        pop.f[: pop.size][changed] = draws.choice(levels, changed.sum())
+        if draws.random() < 0.5:
+            values, size = pop.f[: pop.size].copy(), pop.size - int(draws.integers(pop.size // 4))
+            ops.keep_best(pop, size)
+            assert list(pop.f[:size]) == list(values[np.sort(np.argsort(values, kind="stable")[:size])])
+        else:
+            pop.size = int(draws.integers(50, 161))
+        ops.rank(pop)
+        order = np.argsort(pop.f[: pop.size], kind="stable")
+        assert list(pop.order[: pop.size]) == list(order)
+        assert list(pop.ranks[order]) == list(range(pop.size))
+
+
+def test_ranking_recovers_from_a_nan():
+    values = np.random.default_rng(1).random(100)
+    pop = population(np.zeros(100), values)
+    for value in (0.5, np.nan, 0.5):
+        pop.f[7] = values[7] = value
+        ops.rank(pop)
+    assert list(pop.order) == list(np.argsort(values))
+
+
 def test_success_means_by_hand():
     pop = population(np.zeros(4))
     pop.gain[:] = [1, 0, 3, 0]

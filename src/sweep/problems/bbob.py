@@ -13,12 +13,13 @@ import numpy as np
 from sweep.kernel.search.objective import Node
 from sweep.problems import basic as b
 from sweep.problems import bbob_basic as own
+from sweep.problems.affine import affine, linear
 from sweep.problems.bbob_instances import Instance, normals, uniforms
 from sweep.problems.distortions import asymmetric, oscillated, slopes, stretched
 from sweep.problems.lunacek import lunacek
 from sweep.problems.portable import Floats, conditioning, matrix_product
 from sweep.problems.problem import Problem, Suite, consecutive, cube
-from sweep.problems.transforms import affine, biased, linear
+from sweep.problems.transforms import biased
 
 _SCHWEFEL_OPTIMUM = 4.2096874637
 

@@ -13,10 +13,11 @@ from sweep.kernel.extension.lanes import WIDTH, load, spread, store, total
 from sweep.kernel.extension.structs import Matrix, Vector
 from sweep.kernel.search.objective import Node
 from sweep.problems import basic as b
+from sweep.problems.affine import affine
 from sweep.problems.compositions import composition_2005
 from sweep.problems.data import from_optproblems
 from sweep.problems.problem import Floats, Problem, Suite, consecutive, cube
-from sweep.problems.transforms import affine, biased, noisy, rounded, values_at
+from sweep.problems.transforms import biased, noisy, rounded, values_at
 
 
 def stepped_rastrigin(size: int) -> Node:

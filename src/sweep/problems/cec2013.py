@@ -11,13 +11,14 @@ import numpy as np
 from sweep.kernel.search.objective import Node
 from sweep.problems import basic as b
 from sweep.problems import cec2013_steps as steps
+from sweep.problems.affine import affine, linear
 from sweep.problems.compositions import composition
 from sweep.problems.data import of_cec2013
 from sweep.problems.distortions import asymmetric, slopes
 from sweep.problems.lunacek import lunacek
 from sweep.problems.portable import Floats, conditioning, matrix_product
 from sweep.problems.problem import Problem, Suite, consecutive, cube
-from sweep.problems.transforms import affine, biased, linear, rounded
+from sweep.problems.transforms import biased, rounded
 
 
 @dataclass(frozen=True)

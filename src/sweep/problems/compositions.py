@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from sweep.kernel.arithmetic.elementary import exp
 from sweep.kernel.arithmetic.random import Stream
 from sweep.kernel.extension.compiler import internal
-from sweep.kernel.extension.lanes import WIDTH, item, load, spread, sqrt, store, total, where
+from sweep.kernel.extension.lanes import WIDTH, Lanes, item, load, spread, sqrt, store, total, where
 from sweep.kernel.extension.structs import Indices, Matrix, Vector
-from sweep.kernel.search.objective import Node, call_node
+from sweep.kernel.search.objective import BUNDLE, Node, call_node, call_on_bundle
 
 
 class _Composition(Node):
@@ -21,6 +21,8 @@ class _Composition(Node):
     factors: Vector
     biases: Vector
     weights: Vector
+    shares: Matrix  # for a bundle: a row for each component
+    values: Vector
 
 
 @internal
@@ -46,11 +48,39 @@ def _weighted_mean(x: Vector, node: _Composition, noise: Stream) -> float:
 
 
 @internal
+def _weight_since_2014(squared_distance: Lanes, decay: Lanes) -> Lanes:
+    return where(squared_distance == 0.0, 1e99, exp(squared_distance * decay) / sqrt(squared_distance))
+
+
+@internal
 def _since_2014(x: Vector, node: _Composition, noise: Stream) -> float:
     _squared_distances(x, node)
-    d = load(node.weights, 0)  # these suites have at most six components
-    store(node.weights, 0, where(d == 0.0, 1e99, exp(d * load(node.decay, 0)) / sqrt(d)))
+    store(node.weights, 0, _weight_since_2014(load(node.weights, 0), load(node.decay, 0)))  # at most six components
     return _weighted_mean(x, node, noise)
+
+
+@internal
+def _bundle_since_2014(points: Matrix, node: _Composition, noise: Stream, values: Vector) -> None:
+    """A point in each lane, and a component at a time. None of these suites' components draws noise."""
+    count, shares, of_component = node.weights.size, node.shares, node.values[: values.size]
+    for i in range(values.size):
+        _squared_distances(points[i], node)
+        for k in range(count):
+            shares[k][i] = item(node.weights, k)
+        values[i] = 0.0
+    for j in range(0, values.size, WIDTH):
+        summed = spread(0.0)
+        for k in range(count):
+            store(shares[k], j, _weight_since_2014(load(shares[k], j), spread(item(node.decay, k))))
+            summed += load(shares[k], j)
+        for k in range(count):
+            store(shares[k], j, where(summed > 0.0, load(shares[k], j) / summed, 1.0 / count))
+    for k in range(count):
+        call_on_bundle(node.components[k], points, noise, of_component)
+        for i in range(values.size):
+            share = item(shares[k], i)
+            if share > 0:
+                values[i] += share * (item(node.factors, k) * item(of_component, i) + item(node.biases, k))
 
 
 @internal
@@ -83,7 +113,9 @@ def composition(
     components: Sequence[Node], optima: ArrayLike, sigmas: ArrayLike, factors: ArrayLike, biases: ArrayLike
 ) -> Node:
     """The rule of CEC2014, 2017 and 2022."""
-    return _compose(_since_2014, components, optima, sigmas, factors=factors, biases=biases)
+    shares = np.zeros((len(components), BUNDLE))
+    room = {"for_bundles": _bundle_since_2014, "shares": shares, "values": shares[0]}
+    return _compose(_since_2014, components, optima, sigmas, factors=factors, biases=biases, **room)
 
 
 def composition_2005(components: Sequence[Node], optima: ArrayLike, sigmas: ArrayLike, factors: ArrayLike) -> Node:

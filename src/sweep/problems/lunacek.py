@@ -9,7 +9,8 @@ from sweep.kernel.extension.lanes import WIDTH, load, spread, total
 from sweep.kernel.extension.structs import Matrix, Vector
 from sweep.kernel.search.objective import Node, call_node
 from sweep.problems import basic
-from sweep.problems.transforms import Wrapper, linear
+from sweep.problems.affine import linear
+from sweep.problems.transforms import Wrapper
 
 
 @basic.basic

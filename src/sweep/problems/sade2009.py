@@ -11,10 +11,11 @@ import numpy as np
 
 from sweep.kernel.search.objective import Node
 from sweep.problems import basic as b
+from sweep.problems.affine import affine
 from sweep.problems.cec2005 import matrix_of, normalised_composition, shift_of, stepped_rastrigin, twice
 from sweep.problems.problem import Floats, Problem, Suite, consecutive, cube
 from sweep.problems.seeded import seeded_matrix, seeded_uniform
-from sweep.problems.transforms import affine, biased, noisy
+from sweep.problems.transforms import biased, noisy
 
 # The basic function, and the CEC2005 function whose shift it borrows.
 _SHIFTED: dict[int, tuple[b.Basic, int]] = {

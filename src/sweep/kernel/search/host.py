@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from sweep.kernel.arithmetic.random import new_stream
 from sweep.kernel.extension.blocks import Block, new_block
+from sweep.kernel.extension.structs import Zeros
 from sweep.kernel.search.batches import Batcher, BatchObjective
 from sweep.kernel.search.generations import TRACE_COLUMNS, record
-from sweep.kernel.search.objective import Node
+from sweep.kernel.search.objective import BUNDLE, Node
 from sweep.kernel.search.population import Population
 from sweep.kernel.search.run import Run
 
@@ -70,6 +71,7 @@ class Host:
         dim = len(task.box)
         self._batcher = Batcher(task.batch, dim) if task.batch else None
         objective = self._batcher.node if self._batcher else task.objective
+        bundled = BUNDLE if objective.for_bundles else 0
         self._calls = {
             "allocate": self._allocate,
             "poll": self._poll,
@@ -89,17 +91,19 @@ class Host:
             seed=seed,
             objective=objective.address,
             batched=self._batcher is not None,
-            point=np.zeros(dim),
+            bundle=Zeros(bundled, dim),
+            bundle_values=Zeros(bundled),
+            point=Zeros(dim),
             **{purpose: new_stream(seed, purpose) for purpose in ("start", "search", "noise")},
             best_x=np.full(dim, np.nan),
             best_f=math.inf,
             optimum=task.optimum,
             stop_error=options.stop_error,
             checkpoints=options.checkpoints,
-            checkpoint_errors=np.zeros(len(options.checkpoints)),
+            checkpoint_errors=Zeros(len(options.checkpoints)),
             targets=options.targets,
-            target_hits=np.zeros(len(options.targets)),
-            trace=np.zeros((TRACE_MARKS + 2, len(self._columns))),
+            target_hits=Zeros(len(options.targets)),
+            trace=Zeros(TRACE_MARKS + 2, len(self._columns)),
             trace_marks=0 if options.full_trace else TRACE_MARKS,
             diagnostics=np.full(len(diagnostics), np.nan),
             **{name: id(call) for name, call in self._calls.items()},

@@ -1,5 +1,6 @@
 """Zeroed arrays that live until the run ends, padded for vector loads. Allocate before the main loop."""
 
+from sweep.kernel.extension.blocks import SLACK
 from sweep.kernel.extension.calls import call_python
 from sweep.kernel.extension.compiler import compiled
 from sweep.kernel.extension.lanes import WIDTH
@@ -11,7 +12,21 @@ from sweep.kernel.search.run import Run
 def allocate(run: Run, words: int) -> int:
     if words < 0:
         raise ValueError("an array cannot have a negative size")
-    return int(call_python(run.allocate, words))
+    needed = words + -words % WIDTH + SLACK
+    if run.spare_arrays == 0 or needed > run.spare_words:
+        return int(call_python(run.allocate, words))
+    run.spare_arrays, run.spare_words = run.spare_arrays - 1, run.spare_words - needed
+    return run.spare + 8 * run.spare_words
+
+
+@compiled
+def allocate_struct(run: Run, words: int, arrays: int, array_words: int) -> int:
+    """A struct's memory, with room for the next few arrays, which must be its own. Each call to Python costs as much as
+    dozens of evaluations."""
+    words, room = words + -words % WIDTH, array_words + -array_words % WIDTH + arrays * (WIDTH + SLACK)
+    place = int(call_python(run.allocate, words + room))
+    run.spare, run.spare_arrays, run.spare_words = place + 8 * words, arrays, room
+    return place
 
 
 @compiled

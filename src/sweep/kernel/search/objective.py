@@ -8,47 +8,86 @@ from numba import types
 from numba.core import cgutils
 
 from sweep.kernel.arithmetic.random import Stream
-from sweep.kernel.extension.compiler import intrinsic
-from sweep.kernel.extension.structs import Struct
+from sweep.kernel.extension.compiler import internal, intrinsic
+from sweep.kernel.extension.lanes import WIDTH
+from sweep.kernel.extension.structs import Matrix, Struct, Vector, struct_caster
 
 POINT = types.Array(types.float64, 1, "C")
+_POINTS = types.Array(types.float64, 2, "A")
+BUNDLE = 2 * WIDTH  # the most points in a bundle; their number is a multiple of TILE
 
 
 class Node(Struct):
     """An objective: a compiled function `(x, node, noise) -> float`, and in a subclass the data that it reads.
 
     The function may leave out trailing arguments. In every supported calling convention the caller clears them.
+    A node that is faster on a bundle of finite points also has a function `(points, node, noise, values)`, which
+    fills `values` from the first rows. It gives the same bits and draws noise in the same order. A run that reaches
+    its target leaves the rest of a bundle unused.
     """
 
     function: int
+    for_bundles: int
 
     @classmethod
-    def of(cls, function: Callable[..., float], **fields: Any) -> "Node":
-        return cls(function=_address_of(function, cls._numba_type_), **fields).hold(function)
+    def of(cls, function: Callable[..., float], for_bundles: Any = None, **fields: Any) -> "Node":
+        shared = cls._numba_type_, Stream._numba_type_
+        if for_bundles:
+            fields["for_bundles"] = _address_of(for_bundles, (_POINTS, *shared, POINT), types.none)
+        return cls(function=_address_of(function, (POINT, *shared), types.float64), **fields).hold(function)
 
 
 @functools.lru_cache(maxsize=1024)
-def _address_of(dispatcher: Any, node_type: Any) -> int:
-    signature = (POINT, node_type, Stream._numba_type_)[: dispatcher.py_func.__code__.co_argcount]
+def _address_of(dispatcher: Any, kinds: tuple[Any, ...], returned: Any) -> int:
+    signature = kinds[: dispatcher.py_func.__code__.co_argcount]
     dispatcher.compile(signature)
     result = dispatcher.overloads[signature]
-    if result.signature.return_type != types.float64:
-        raise TypeError(f"{dispatcher.__name__} must return a float")
+    if result.signature.return_type != returned:
+        raise TypeError(f"{dispatcher.__name__} must return {returned}")
     return int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
 
 
-@intrinsic
-def call_node(typing: Any, node: Any, x: Any, noise: Any) -> Any:
-    """The value at x of the node at an address. x has unit stride and padded memory. An exception passes through."""
+def _calling(slot: int, returned: Any) -> Callable[..., Any]:
+    """Code that calls the function in this word of a node. An exception passes through."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kinds = (POINT, Node._numba_type_, Stream._numba_type_)
-        pointer_type = context.call_conv.get_function_type(types.float64, kinds).as_pointer()
-        function = builder.load(builder.inttoptr(arguments[0], pointer_type.as_pointer()))
-        values = (arguments[1], builder.inttoptr(arguments[0], cgutils.voidptr_t), arguments[2])
-        status, value = context.call_conv.call_function(builder, function, types.float64, kinds, values)
+        node, points, *rest = arguments
+        kinds = (signature.args[1], Node._numba_type_, *signature.args[2:])
+        pointer = context.call_conv.get_function_type(returned, kinds).as_pointer()
+        function = builder.load(cgutils.gep(builder, builder.inttoptr(node, pointer.as_pointer()), slot))
+        values = (points, builder.inttoptr(node, cgutils.voidptr_t), *rest)
+        status, value = context.call_conv.call_function(builder, function, returned, kinds, values)
         with cgutils.if_unlikely(builder, status.is_error):
             context.call_conv.return_status_propagate(builder, status)
         return value
 
-    return types.float64(types.int64, x, noise), generate
+    return generate
+
+
+@intrinsic
+def call_node(typing: Any, node: Any, x: Any, noise: Any) -> Any:
+    """The value at x of the node at an address. x has unit stride and padded memory."""
+    return types.float64(types.int64, x, noise), _calling(0, types.float64)
+
+
+@intrinsic
+def call_bundled(typing: Any, node: Any, points: Any, noise: Any, values: Any) -> Any:
+    return types.none(types.int64, points, noise, values), _calling(1, types.none)
+
+
+_node_at = struct_caster(Node)
+
+
+@internal
+def call_in_turn(node: int, points: Matrix, noise: Stream, values: Vector) -> None:
+    for k in range(values.size):
+        values[k] = call_node(node, points[k], noise)
+
+
+@internal
+def call_on_bundle(node: int, points: Matrix, noise: Stream, values: Vector) -> None:
+    """Write the value of each row, by the faster way that this node has."""
+    if _node_at(node).for_bundles:
+        call_bundled(node, points, noise, values)
+    else:
+        call_in_turn(node, points, noise, values)

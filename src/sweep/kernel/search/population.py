@@ -8,8 +8,9 @@ from sweep.kernel.extension.compiler import compiled, inlined, internal
 from sweep.kernel.extension.guards import Guard
 from sweep.kernel.extension.lanes import WIDTH, count, load, minimum, positions, spread, store, total, where
 from sweep.kernel.extension.structs import Indices, Matrix, Struct, Vector, struct_caster
-from sweep.kernel.search.memory import allocate, new_indices, new_matrix, new_vector
+from sweep.kernel.search.memory import allocate_struct, new_indices, new_matrix, new_vector
 from sweep.kernel.search.run import Run
+from sweep.kernel.search.sorting import Sorter, new_sorter, sort, sort_by_counting
 
 TRAITS = 4
 
@@ -40,6 +41,7 @@ class Population(Struct):
     exposure: int  # whether a user's code may have changed `f` behind `best`; see below
     order: Indices  # from `rank`: the members from best to worst
     ranks: Indices  # from `rank`: each member's place, from 0
+    sorter: Sorter
     distances: Vector  # from `measure_distances`
     scratch: Vector
 
@@ -53,9 +55,10 @@ def new_population(run: Run, capacity: int, archive: int) -> Population:
     """An empty population with room for `capacity` members and `archive` former ones."""
     if capacity < 1 or archive < 0:
         raise ValueError("a population needs at least one member, and an archive cannot be negative")
-    place = allocate(run, _WORDS)
+    rows, sorter = 2 * capacity + archive + 1, new_sorter(run, capacity)
+    place = allocate_struct(run, _WORDS, 14, rows * (run.dim + -run.dim % WIDTH) + (2 * WIDTH + 9) * capacity)
     pop: Population = _population_at(place)
-    pop.place = place
+    pop.place, pop.sorter = place, sorter
     pop.run, pop.capacity, pop.archive_room = run, capacity, archive
     pop.x, pop.trial = new_matrix(run, capacity + archive, run.dim), new_matrix(run, capacity, run.dim)
     pop.traits, pop.trial_traits = new_matrix(run, capacity, TRAITS), new_matrix(run, capacity, TRAITS)
@@ -138,34 +141,16 @@ def best_among(pop: Population, first: int, stop: int) -> int:
     return best
 
 
-@compiled
-def _rank_by(pop: Population, values: Vector) -> None:
-    # Counting is quadratic, but it has no branch to mispredict and beats a sort up to thousands of members.
-    size, ranks, order = pop.size, pop.ranks, pop.order
-    for i in range(size):
-        value, block, place = values[i], i - i % WIDTH, 0
-        for j in range(0, block, WIDTH):
-            place += count(load(values, j) <= value)
-        near, index = load(values, block), positions(block)
-        place += count(((near < value) & (index < size)) | ((near == value) & (index < i)))
-        last = size - size % WIDTH
-        for j in range(block + WIDTH, last, WIDTH):
-            place += count(load(values, j) < value)
-        if block < last:
-            place += count((load(values, last) < value) & (positions(last) < size))
-        ranks[i], order[place] = place, i
-
-
 @inlined
 def rank(pop: Population) -> None:
     """Fill `pop.order` and `pop.ranks` by value. Of equal members the earlier comes first."""
-    _rank_by(pop, pop.f)
+    sort(pop.sorter, pop.f, pop.size, pop.order, pop.ranks)
 
 
 @inlined
 def rank_by_distance(pop: Population) -> None:
     """Fill `pop.order` and `pop.ranks` by `pop.distances`."""
-    _rank_by(pop, pop.distances)
+    sort_by_counting(pop.sorter, pop.distances, pop.size, pop.order, pop.ranks)
 
 
 @internal
@@ -273,7 +258,7 @@ def _accept_best(pop: Population) -> None:
 
 Population.guard = Guard(
     "pop",
-    sealed=("run", "place", "capacity", "archive_room", "queue", "queued", "pending", "exposure"),
+    sealed=("run", "place", "capacity", "archive_room", "queue", "queued", "pending", "exposure", "sorter"),
     any_length=[name for name in Population._fields if name != "scratch"],
     before_read={"f": _expose_values, "best": renew_best},
     after_write={"f": _expose_values, "size": _check_counts, "archived": _check_counts, "best": _accept_best},

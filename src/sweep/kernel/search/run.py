@@ -6,7 +6,7 @@ from sweep.kernel.arithmetic.random import Stream
 from sweep.kernel.extension.calls import call_python
 from sweep.kernel.extension.compiler import compiled, inlined, internal
 from sweep.kernel.extension.guards import Guard
-from sweep.kernel.extension.lanes import WIDTH, every, load, spread
+from sweep.kernel.extension.lanes import WIDTH, every, load, maximum, minimum, spread
 from sweep.kernel.extension.structs import Indices, Matrix, Struct, Vector
 from sweep.kernel.search.objective import call_node
 
@@ -30,6 +30,8 @@ class Run(Struct):
     seed: int
     objective: int  # the address of a Node
     batched: int  # 1 if that is a node from `batches`
+    bundle: Matrix  # room for the points of a bundle, and their values; empty if the objective takes none
+    bundle_values: Vector
     point: Vector  # padded memory for the argument of `evaluate`
     start: Stream
     search: Stream
@@ -52,6 +54,10 @@ class Run(Struct):
     trace_marks: int  # 0 keeps every generation
     next_mark: int
     diagnostics: Vector
+
+    spare: int  # the address of memory that `allocate` may hand out, for so many arrays and words
+    spare_arrays: int
+    spare_words: int
 
     # Python objects by `id`; see `sweep.kernel.search.host`.
     allocate: int
@@ -94,11 +100,11 @@ def _improve(run: Run, x: Vector, value: float) -> None:
 @internal
 def within_box(run: Run, x: Vector) -> bool:
     lower, upper = run.lower, run.upper
-    inside = spread(0.0) == 0.0
+    beyond = spread(0.0)  # A sum is faster than a mask that outlives an iteration, and it keeps a NaN.
     for j in range(0, x.size, WIDTH):
         value = load(x, j)
-        inside = inside & (value >= load(lower, j)) & (value <= load(upper, j))
-    return bool(every(inside))
+        beyond += abs(value - minimum(maximum(value, load(lower, j)), load(upper, j)))
+    return bool(every(beyond == 0.0))
 
 
 @compiled
@@ -113,15 +119,25 @@ def _count_stray(run: Run, x: Vector) -> bool:
 
 
 @internal
-def evaluate_padded(run: Run, x: Vector) -> float:
+def may_evaluate(run: Run) -> bool:
     if run.evaluations >= run.next_poll:
         call_python(run.poll, 0)
-    if run.evaluations >= run.limit:
-        return math.inf
-    value: float = call_node(run.objective, x, run.noise) if within_box(run, x) or _count_stray(run, x) else math.inf
+    return running(run)
+
+
+@internal
+def count_evaluation(run: Run, x: Vector, value: float) -> float:
     run.evaluations += 1
     if not abs(value) < math.inf:
         value = math.inf
     if value < run.best_f or run.evaluations == 1:
         _improve(run, x, value)
     return value
+
+
+@internal
+def evaluate_padded(run: Run, x: Vector) -> float:
+    if not may_evaluate(run):
+        return math.inf
+    value: float = call_node(run.objective, x, run.noise) if within_box(run, x) or _count_stray(run, x) else math.inf
+    return count_evaluation(run, x, value)

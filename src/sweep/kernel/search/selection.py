@@ -1,14 +1,21 @@
 """Who survives: a trial against its target, the best of a crowd, and the archive of those who lost."""
 
+import math
+
 from sweep.kernel.arithmetic.linear import copy_row
 from sweep.kernel.arithmetic.random import next_below
-from sweep.kernel.extension.compiler import compiled, inlined
-from sweep.kernel.extension.lanes import load, store
+from sweep.kernel.extension.compiler import compiled, inlined, internal
+from sweep.kernel.extension.lanes import item, load, store
+from sweep.kernel.extension.structs import Indices
+from sweep.kernel.extension.tiles import TILE
 from sweep.kernel.search.batches import announce
+from sweep.kernel.search.objective import BUNDLE, call_bundled
 from sweep.kernel.search.population import Population, check_member, check_trial, copy_member, find_best, rank
-from sweep.kernel.search.run import evaluate_padded, running
+from sweep.kernel.search.run import count_evaluation, evaluate_padded, may_evaluate, running, within_box
+from sweep.kernel.search.sorting import renumber
 
 _LARGEST_GAIN = 1e300  # so that sums of gains stay finite
+_SMALLEST_BUNDLE = BUNDLE // 2  # Fewer points are faster one by one.
 
 
 @inlined
@@ -75,15 +82,40 @@ def submit(pop: Population, i: int, strict: bool = False) -> None:
     pop.queued += 1
 
 
+@internal
+def _fetch_bundle(pop: Population, waiting: Indices) -> int:
+    """Get the values of the first few trials together, as far as they lie in the box. Returns how many."""
+    run, size = pop.run, 0
+    most = min(run.bundle_values.size, waiting.size, run.limit - run.evaluations)
+    if most < _SMALLEST_BUNDLE:
+        return 0
+    while size < most and within_box(run, pop.trial[waiting[size]]):
+        copy_row(run.bundle[size], pop.trial[waiting[size]])
+        size += 1
+    if size < _SMALLEST_BUNDLE:
+        return 0
+    size -= size % TILE
+    call_bundled(run.objective, run.bundle, run.noise, run.bundle_values[:size])
+    return size
+
+
 @compiled
 def _evaluate_queue(pop: Population) -> None:
-    queue = pop.queue[: pop.queued]
+    run, queue, taken, fetched = pop.run, pop.queue[: pop.queued], 0, 0
     pop.queued = 0
-    for k in range(queue.size if pop.run.batched else 0):
-        announce(pop.run, k, pop.trial[queue[k]])
-    for i in queue:
-        strict, pop.pending[i] = pop.pending[i] == 2, 0
-        compete(pop, i, strict)
+    for k in range(queue.size if run.batched else 0):
+        announce(run, k, pop.trial[queue[k]])
+    for k, i in enumerate(queue):
+        if taken == fetched:
+            taken, fetched = 0, _fetch_bundle(pop, queue[k:])
+        strict, pop.pending[i] = pop.pending[i] == 2 or not running(run), 0
+        if taken < fetched:
+            value = item(run.bundle_values, taken)
+            pop.trial_f[i] = count_evaluation(run, pop.trial[i], value) if may_evaluate(run) else math.inf
+            taken += 1
+        else:
+            evaluate_trial(pop, i)
+        select(pop, i, strict)
 
 
 @inlined
@@ -129,8 +161,9 @@ def keep_best(pop: Population, size: int) -> None:
         if pop.ranks[i] < size:
             if kept < i:
                 copy_member(pop, kept, pop, i)
+            renumber(pop.sorter, pop.ranks[i], kept, pop.f[kept])
             kept += 1
-    pop.size = size
+    pop.size, pop.sorter.known = size, min(size, pop.sorter.known)
     find_best(pop)
 
 

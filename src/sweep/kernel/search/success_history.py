@@ -4,7 +4,7 @@ from sweep.kernel.extension.compiler import compiled, inlined
 from sweep.kernel.extension.guards import Guard
 from sweep.kernel.extension.structs import Struct, Vector, struct_caster
 from sweep.kernel.search.adaptation import draw_CR, draw_F, lehmer_mean, linear_size, success_mean, successes
-from sweep.kernel.search.memory import allocate, filled
+from sweep.kernel.search.memory import allocate_struct, filled
 from sweep.kernel.search.population import Population
 from sweep.kernel.search.run import Run
 from sweep.kernel.search.selection import archive_beaten, keep_best, trim_archive
@@ -40,7 +40,7 @@ def new_history(pop: Population, slots: int, F_start: float, CR_start: float) ->
     if slots < 1:
         raise ValueError("a history needs at least one slot")
     run = pop.run
-    history: History = _history_at(allocate(run, _WORDS))
+    history: History = _history_at(allocate_struct(run, _WORDS, 4, 2 * slots + 2 * pop.capacity))
     history.M_F, history.M_CR = filled(run, slots, F_start), filled(run, slots, CR_start)
     history.F, history.CR = filled(run, pop.capacity, 0.0), filled(run, pop.capacity, 0.0)
     return history
