@@ -15,15 +15,12 @@ from numba import types
 from numba.core import codegen, compiler, registry, serialize
 
 from sweep.kernel.extension.cache import ContentCache
+from sweep.kernel.extension.pipelines import LeanCompiler, simplify
 
 
 class _Unfinished(codegen.JITCodeLibrary):  # type: ignore[misc]
     def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
-        for function in module.functions:
-            if not function.is_declaration:
-                manager, builder = self._codegen._function_pass_manager(opt=1)
-                manager.run(function, builder)
+        simplify(module, self._codegen)
 
     def _optimize_final_module(self) -> None:
         # numba tells its own helpers apart by a counter, which another process may have used for other ones.
@@ -36,7 +33,7 @@ class _Unfinished(codegen.JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
-class _CalleeCompiler(compiler.Compiler):  # type: ignore[misc]
+class _CalleeCompiler(LeanCompiler):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.state.flags.no_compile = self.state.flags.no_cpython_wrapper = True

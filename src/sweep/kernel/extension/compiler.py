@@ -14,6 +14,7 @@ from sweep.kernel.extension.cache import ContentCache
 from sweep.kernel.extension.callees import TwoFaced
 from sweep.kernel.extension.guards import is_ours
 from sweep.kernel.extension.locations import LocatingCompiler
+from sweep.kernel.extension.pipelines import LeanCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -28,7 +29,8 @@ def jit(function: Function, **options: Any) -> Function:
         )
     if function.__closure__ or not is_ours(function.__module__):
         return cast(Function, numba.njit(**{**fixed, **options})(function))
-    dispatcher = TwoFaced(function, targetoptions={"nopython": True, "boundscheck": None, **fixed, **options})
+    options = {"nopython": True, "boundscheck": None, **fixed, **options}
+    dispatcher = TwoFaced(function, targetoptions=options, pipeline_class=LeanCompiler)
     dispatcher._cache = ContentCache(function)
     return cast(Function, dispatcher)
 

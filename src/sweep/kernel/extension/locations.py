@@ -7,11 +7,12 @@ import ctypes
 from typing import Any
 
 from llvmlite import binding, ir
-from numba.core import cgutils, compiler, lowering, typed_passes
+from numba.core import cgutils, lowering, typed_passes
 from numba.core import ir as numba_ir
 from numba.core.compiler_machinery import register_pass
 
 from sweep.kernel.extension.guards import RefusedAssignment
+from sweep.kernel.extension.pipelines import LeanCompiler
 
 _SYMBOL = "sweep_place_of_error"
 _place = ctypes.c_char_p()
@@ -56,11 +57,6 @@ class _Lowering(typed_passes.NativeLowering):  # type: ignore[misc]
     lowering_class = _Lower
 
 
-class LocatingCompiler(compiler.CompilerBase):  # type: ignore[misc]
-    def define_pipelines(self) -> list[Any]:
-        pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-        pipeline.passes = [
-            (_Lowering if step is typed_passes.NativeLowering else step, about) for step, about in pipeline.passes
-        ]
-        pipeline.finalize()
-        return [pipeline]
+class LocatingCompiler(LeanCompiler):
+    def steps(self, usual: list[Any]) -> list[Any]:
+        return [(_Lowering if step is typed_passes.NativeLowering else step, about) for step, about in usual]

@@ -4,10 +4,12 @@ import ast
 import csv
 import functools
 import hashlib
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[2]
+_DEFINITION = re.compile(rb"\n\n\n(?=@|def |class )")
 
 
 def is_built_in(file: Path) -> bool:
@@ -69,8 +71,10 @@ def _stamp(file: Path) -> tuple[int, int]:
 @functools.cache
 def _read(file: Path, root: Path, stamp: tuple[int, int]) -> tuple[str, list[Path]]:
     content = file.read_bytes().replace(b"\r\n", b"\n")
-    tree = ast.parse(content, str(file))
-    statements = tree.body if file.is_relative_to(PACKAGE) else ast.walk(tree)
+    if file.is_relative_to(PACKAGE):  # Our imports come first, and parsing the rest would delay every start.
+        statements: Iterable[ast.AST] = ast.parse(_DEFINITION.split(content, 1)[0], str(file)).body
+    else:
+        statements = ast.walk(ast.parse(content, str(file)))
     candidates = [path for statement in statements for path in _imported_paths(statement, file, root)]
     files = [option for path in candidates for option in (path.with_suffix(".py"), path / "__init__.py")]
     within = PACKAGE if file.is_relative_to(PACKAGE) else root

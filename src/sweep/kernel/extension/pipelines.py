@@ -1,0 +1,59 @@
+"""numba's compiler without the steps that take time and gain nothing here. None of them affects a result."""
+
+import inspect
+from typing import Any
+
+from llvmlite import binding
+from numba.core import codegen, compiler, typed_passes, untyped_passes
+
+from sweep.kernel.extension.shortcuts import Shortcuts
+
+
+class _Finished(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """Optimised once where numba does it twice. Loops over lanes are too short to gain from unrolling."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        simplify(module, self._codegen)
+
+    def _optimize_final_module(self) -> None:
+        options = binding.create_pipeline_tuning_options(speed_level=2)
+        options.loop_unrolling, options.loop_vectorization, options.slp_vectorization = False, True, False
+        builder = binding.create_pass_builder(self._codegen._tm, options)
+        pruning = binding.create_new_module_pass_manager()
+        pruning.add_always_inliner_pass()
+        pruning.add_refprune_pass()
+        pruning.run(self._final_module, builder)
+        manager = builder.getModulePassManager()
+        manager.add_refprune_pass()
+        manager.run(self._final_module, builder)
+
+
+def simplify(module: Any, generator: Any) -> None:
+    module.data_layout = generator._data_layout
+    for function in module.functions:
+        if not function.is_declaration:
+            manager, builder = generator._function_pass_manager(opt=1)
+            manager.run(function, builder)
+
+
+class LeanCompiler(compiler.CompilerBase):  # type: ignore[misc]
+    """For our own functions, which have no array expression to fuse."""
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.state.library = _Finished(self.state.targetctx.codegen(), "entry")
+        self.state.library.enable_object_caching()
+
+    def steps(self, usual: list[Any]) -> list[Any]:
+        idle = [typed_passes.NopythonRewrites]
+        if not any(map(inspect.iscode, self.state.func_id.code.co_consts)):
+            idle.append(untyped_passes.InlineClosureLikes)
+        steps = [(step, about) for step, about in usual if step not in idle]
+        steps.insert([step for step, _ in steps].index(typed_passes.NopythonTypeInference), (Shortcuts, "shortcuts"))
+        return steps
+
+    def define_pipelines(self) -> list[Any]:
+        pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        pipeline.passes = self.steps(pipeline.passes)
+        pipeline.finalize()
+        return [pipeline]
