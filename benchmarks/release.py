@@ -36,7 +36,7 @@ class Side:
     """A version of the package, with an environment and a compile cache of its own."""
 
     def __init__(self, checkout, folder, from_wheel):
-        self.checkout, self._folder = checkout, folder
+        self.checkout, self._folder, self.warm = checkout, folder, False
         venv.create(folder / "env", symlinks=True)
         self._python, self.cache = folder / "env/bin/python", folder / "cache"
         self._environment = {
@@ -72,14 +72,17 @@ class Side:
 
     def cold(self):
         shutil.rmtree(self.cache, ignore_errors=True)
+        self.warm = False
         return self
 
 
 def small(side, release):
     """A sweep of 8 trivial runs with a user's algorithm, warm, on Ray, with its report"""
     command = *SMALL, "--config-dir", release.checkout / "examples/my_conf"
-    side.sweep(*command)
-    return statistics.median(side.sweep(*command) for _ in range(3))
+    if not side.warm:
+        side.sweep(*command)
+    side.warm = True
+    return side.sweep(*command)
 
 
 def readme(side, _):
@@ -134,6 +137,7 @@ def bbob(side, _):
 
 
 TARGETS = {small: 2, readme: 1.4, first_minimize: 2, short_minimize: 5, setup: 2, sync: 3, lshade: 1.25, bbob: 8}
+ROUNDS = {small: 3, first_minimize: 3, short_minimize: 5, lshade: 3}  # The sides take turns, as a shared host drifts.
 
 
 def main():
@@ -151,7 +155,8 @@ def main():
         ours = Side(ROOT, Path(temporary, "ours"), from_wheel=True)
         print("| Work | The release | Now | Ratio | Target |\n| --- | --- | --- | --- | --- |")
         for row in map(rows.get, arguments.rows or rows):
-            before, now = row(release, release), row(ours, release)
+            rounds = [(row(release, release), row(ours, release)) for _ in range(ROUNDS.get(row, 1))]
+            before, now = map(statistics.median, zip(*rounds, strict=True))
             target = f"{TARGETS[row]}{'' if before / now >= TARGETS[row] else ', missed'}"
             print(f"| {row.__doc__} | {before:.3g} s | {now:.3g} s | {before / now:.2f} | {target} |", flush=True)
 
