@@ -1,7 +1,6 @@
 """`sweep.minimize`: one run, in the manner of scipy."""
 
 import contextlib
-import dataclasses
 import functools
 import math
 import warnings
@@ -80,7 +79,7 @@ def minimize(
             x0=None if x0 is None else _checked_x0(x0, problem),
             callback=None if callback is None else Callback(callback),
         )
-        task = dataclasses.replace(task_of(problem), optimum=0.0)  # so that its errors are values
+        task = task_of(problem)._replace(optimum=0.0)  # so that its errors are values
         host = Host(task, evaluations, seed, algorithm.diagnostics, options)
         outcome = host.execute(algorithm.prepare(resolved))
 

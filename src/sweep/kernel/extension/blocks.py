@@ -49,5 +49,6 @@ def padded(size: int) -> int:
     return size + -size % WIDTH
 
 
-def words_for(shape: Sequence[int]) -> int:
+@functools.lru_cache(maxsize=256)
+def words_for(shape: tuple[int, ...]) -> int:
     return padded(shape[-1]) * (shape[0] if len(shape) > 1 else 1)

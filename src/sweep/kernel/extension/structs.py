@@ -101,7 +101,7 @@ class _ArrayField(_Field):
     def write(self, struct: "Struct", value: ArrayLike) -> None:
         shape = list(np.shape(value))
         behind = self._replaced(struct, struct._guard, shape) if struct._guard else None
-        address, struct.held[self.name] = new_block(words_for(shape if behind is None else behind.shape))
+        address, struct.held[self.name] = new_block(words_for(tuple(shape) if behind is None else behind.shape))
         if behind is not None:
             self._view(struct, address, behind.shape)[...] = behind
         self._view(struct, address, shape)[...] = value

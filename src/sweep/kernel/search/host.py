@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,8 +26,7 @@ _POLL_SECONDS = 0.02
 Floats = NDArray[np.float64]
 
 
-@dataclass(frozen=True)
-class Task:
+class Task(NamedTuple):
     """What is to be minimised. `box` and `start` have a row (lower, upper) for each coordinate."""
 
     objective: Node
@@ -37,8 +37,7 @@ class Task:
     batch: BatchObjective | None = None  # takes the place of `objective`
 
 
-@dataclass(frozen=True)
-class Options:
+class Options(NamedTuple):
     checkpoints: Sequence[int] = ()  # ascending evaluation counts at which the error is kept
     targets: Sequence[float] = ()  # descending errors; the first evaluation to reach each is kept
     stop_error: float = -math.inf
@@ -95,7 +94,7 @@ class Host:
             bundle_values=Zeros(bundled),
             point=Zeros(dim),
             **{purpose: new_stream(seed, purpose) for purpose in ("start", "search", "noise")},
-            best_x=np.full(dim, np.nan),
+            best_x=[math.nan] * dim,
             best_f=math.inf,
             optimum=task.optimum,
             stop_error=options.stop_error,
@@ -105,7 +104,7 @@ class Host:
             target_hits=Zeros(len(options.targets)),
             trace=Zeros(TRACE_MARKS + 2, len(self._columns)),
             trace_marks=0 if options.full_trace else TRACE_MARKS,
-            diagnostics=np.full(len(diagnostics), np.nan),
+            diagnostics=[math.nan] * len(diagnostics),
             **{name: id(call) for name, call in self._calls.items()},
         ).hold(objective)
         self.run = Run.at(self._run.address)  # as the algorithm gets it: to read, and not to write

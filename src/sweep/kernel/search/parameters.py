@@ -85,8 +85,8 @@ def _compute(node: ast.expr, dim: int) -> Any:
 
 
 @functools.lru_cache(maxsize=256)
-def _parsed(formula: str) -> ast.expr:
-    return ast.parse(formula.strip(), mode="eval").body
+def _value_of(formula: str, dim: int) -> Any:
+    return _compute(ast.parse(formula.strip(), mode="eval").body, dim)
 
 
 def _is_finite(value: Any) -> bool:
@@ -100,7 +100,7 @@ def number(name: str, value: object, valid: Range, dim: int | None = None) -> fl
     result = value
     try:
         if isinstance(value, str):
-            result = float(value) if dim is None else _compute(_parsed(value), dim)
+            result = float(value) if dim is None else _value_of(value, dim)
     except (SyntaxError, ValueError, KeyError, TypeError, ArithmeticError):
         pass
     if isinstance(result, bool) or not isinstance(result, numbers.Real) or not _is_finite(result):
