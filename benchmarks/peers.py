@@ -189,10 +189,12 @@ def copies(repeats):
 
 
 def five(repeats):
-    names, problem = ("de", "rade", "sade", "mrde", "ade", "degl"), sweep.get_problem("cec2017", 5, dim=30)
-    results = side_by_side(5 * repeats, *(ours(problem, 300_000, algo=name) for name in names))
+    """With the costliest rivals."""
+    names = "de", "rade", "sade", "mrde", "ade", "degl", "lshade", "lshade_cnepsin", "rdex", "cobide", "dcma_ea"
+    problem = sweep.get_problem("cec2017", 5, dim=30)
+    results = side_by_side(3 * repeats, *(ours(problem, 300_000, algo=name) for name in names))
     for name, (cost, _) in zip(names, results, strict=True):
-        print(f"{name:<6}{cost:6.0f} ns {cost / results[0][0]:5.2f} of classic DE")
+        print(f"{name:<15}{cost:6.0f} ns {cost / results[0][0]:5.2f} of classic DE")
 
 
 def scaling(repeats):
