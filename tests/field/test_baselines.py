@@ -138,3 +138,10 @@ def test_the_errors_hint_at_a_numbering_and_never_choose_it(write):
         imported(file, suites=["cec2017"], dims=[10])
     notes = imported(file, suites=["cec2017"], dims=[10], numbering="original")[1]
     assert "X: its errors fit the consecutive numbering better" in notes
+
+
+def test_every_baseline_ships_on_every_suite_and_dimension():
+    for suite, dim, runs in shipping.BLOCKS:
+        cells = archive.cells_of(suite, dim)
+        assert {cell.algo for cell in cells} == set(shipping.ALGORITHMS)
+        assert {len(cell.values) for cell in cells} == {runs}

@@ -12,7 +12,6 @@ from sweep.analysis.blocks import Checkpoints
 from sweep.analysis.comparison import Method
 from sweep.analysis.scores import cec2024_points, cec2026_points
 from sweep.errors import InputError
-from sweep.field import archive
 from sweep.report.course import share_reached
 from sweep.report.score_tables import score_tables
 from sweep.report.study import Study
@@ -141,7 +140,6 @@ def test_the_numbering_of_2024_is_asked_for():
         imported(shared_file("competitions/cec2024.tar.xz"))
 
 
-@pytest.mark.skipif(("cec2017", 30) not in archive.blocks(), reason="no baselines are shipped at D = 30")
 def test_f30_of_2024_is_pointed_out(entrants_of_2024):
     notes = [note for note in entrants_of_2024[1].splitlines() if "far below" in note and "F30 (" in note]
     assert {"L-SRTDE", "RDE"} <= {note.partition(",")[0] for note in notes}
