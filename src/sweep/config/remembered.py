@@ -19,7 +19,6 @@ def remembered(question: str, files: Iterable[Path], answer: Callable[[], list[s
         return answer()
     if any(b"${oc." in content.replace(b"\0", b"") for *_, content in contents):  # oc.env reads more than files.
         return answer()
-    # The kernel's `cache_folder` names the same place, but importing it would bring numba.
     folder = cache_folder()
     file = folder / "configs" / f"{hashlib.sha256(repr((question, contents)).encode()).hexdigest()[:32]}.json"
     with contextlib.suppress(OSError, ValueError):
